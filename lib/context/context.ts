@@ -1,0 +1,154 @@
+import { checkBody, iterateResult, refusal } from "../kernel/checks.ts";
+import { fallback, type Readable, readNow } from "../kernel/environment.ts";
+import { Answer, primitive, type Run } from "../kernel/operation.ts";
+import { currentFiber, kernel } from "../kernel/state.ts";
+import type {
+  Operation,
+  Requirement,
+  Requirements,
+  Sets,
+} from "../kernel/types.ts";
+import { withLayer } from "./layer.ts";
+
+/** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
+export interface ContextMethods<
+  in out T,
+  in out Name extends string,
+  Self,
+  Need,
+> extends Requirement<"context", Name> {
+  /** At run time, a context is its name. */
+  readonly name: Name;
+  /** The value where none is set. */
+  readonly defaultValue?: T;
+  /** Reads the value, or the default. Throws `MissingContextError` without either. */
+  expect(): Operation<T, Need>;
+  /** Sets the value for the current scope and everything below it. */
+  readonly set: (value: T) => Operation<T, Sets<Self>>;
+  /** Undoes `set` in the current scope, and says whether there was anything to undo. A provided value stays. */
+  delete(): Operation<boolean>;
+  /**
+   * Runs an operation with this value. Tasks and resources made inside keep the
+   * value for life, and no other task sees it. It closes nothing.
+   */
+  with<Result, R = never>(
+    value: T,
+    operation: (value: T) => Operation<Result, R>,
+  ): Operation<Result, Exclude<Requirements<R>, Self>>;
+}
+
+/**
+ * A value that operations get from their scope. Its type is a requirement of
+ * any operation that expects it.
+ *
+ * @example
+ * ```ts
+ * import { type Context, createContext } from "@espalier/core";
+ *
+ * export const Port: Context<number, "port"> = createContext("port");
+ * ```
+ */
+export interface Context<in out T, in out Name extends string = string>
+  extends ContextMethods<T, Name, Context<T, Name>, Context<T, Name>> {
+  /** Reads the value, if there is one. It requires nothing. */
+  get(): Operation<T | undefined>;
+  /** `get` for a plain function that an operation is calling, or that `scope.bind` wrapped. */
+  current(): T | undefined;
+}
+
+/**
+ * A context that has a default, and so is never a requirement.
+ *
+ * @example
+ * ```ts
+ * import { type ContextWithDefault, createContext } from "@espalier/core";
+ *
+ * export const Retries: ContextWithDefault<number> = createContext("retries", 3);
+ * ```
+ */
+export interface ContextWithDefault<
+  in out T,
+  in out Name extends string = string,
+> extends ContextMethods<T, Name, Context<T, Name>, never> {
+  /** Reads the value, or the default. */
+  get(): Operation<T>;
+  /** `get` for a plain function that an operation is calling, or that `scope.bind` wrapped. */
+  current(): T;
+  /** @ignore Never present. */
+  readonly "~optional": true;
+}
+
+/**
+ * Makes a context. Give the name as a type too, and the compiler tracks it by
+ * name and type; otherwise by the type of its value alone.
+ *
+ * @example
+ * ```ts
+ * import { createContext, run } from "@espalier/core";
+ *
+ * const User = createContext<string, "user">("user");
+ *
+ * console.log(await run(() => User.with("ada", () => User.expect())));
+ * ```
+ */
+export function createContext<T, Name extends string = string>(
+  name: Name,
+): Context<T, Name>;
+/** Makes a context with a default, which is never a requirement. */
+export function createContext<T, Name extends string = string>(
+  name: Name,
+  defaultValue: T,
+): ContextWithDefault<T, Name>;
+export function createContext(name: string, ...rest: unknown[]): unknown {
+  if (typeof name !== "string") {
+    throw refusal("create a context", "its name must be a string", name);
+  }
+  const key: Readable<unknown> = {
+    name,
+    defaultValue: rest[0],
+    optional: rest.length > 0,
+  };
+  const get = primitive(read, key, false);
+  const expect = primitive(read, key, true);
+  return {
+    ...key,
+    get: () => get,
+    expect: () => expect,
+    set: (value: unknown) => primitive(write, name, value),
+    delete: () => primitive(erase, name),
+    with(value: unknown, body: (value: unknown) => Operation<unknown>) {
+      checkBody("give a context to", body);
+      const operation = primitive(() => iterateResult(body, body(value)));
+      return primitive(() => withLayer(name, value, operation));
+    },
+    current: () => current(key),
+  };
+}
+
+function read(context: Readable<unknown>, required: boolean): Run {
+  const cell = currentFiber().frame.env.find(context.name);
+  if (cell === undefined) return new Answer(fallback(context, required));
+  return cell.pending === undefined
+    ? new Answer(cell.value)
+    : cell.pending[Symbol.iterator]();
+}
+
+function write(name: string, value: unknown): Run {
+  currentFiber().frame.ownEnv().set(name, value);
+  return new Answer(value);
+}
+
+function erase(name: string): Run<boolean> {
+  return new Answer(currentFiber().frame.ownEnv().delete(name));
+}
+
+function current(context: Readable<unknown>): unknown {
+  const { bound, current: fiber } = kernel;
+  const env = bound && bound.fiber === fiber ? bound.env : fiber?.frame.env;
+  if (!env) {
+    throw new Error(
+      `Cannot read context ${context.name} outside an operation: wrap callbacks in scope.bind()`,
+    );
+  }
+  return readNow(env, context, false);
+}

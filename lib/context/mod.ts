@@ -1,0 +1,5 @@
+export {
+  type Context,
+  type ContextWithDefault,
+  createContext,
+} from "./context.ts";

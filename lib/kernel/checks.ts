@@ -1,0 +1,131 @@
+import type { Run } from "./operation.ts";
+import type { Operation } from "./types.ts";
+
+/** Operations of any requirements, as the kernel takes them. */
+export type AnyOperation<T = unknown> = Operation<T, unknown>;
+
+/** What checks read from a value that may be anything. */
+interface Suspect {
+  then?: unknown;
+  [Symbol.iterator]?: unknown;
+  [Symbol.toStringTag]?: string;
+  [STARTED]?: true;
+}
+
+const STARTED = Symbol.for("@espalier/core.started");
+
+/** A value as an error message shows it. */
+export function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (Object(value) !== value) return String(value);
+  if (typeof value === "function") return "a function";
+  if (isOperation(value)) return "an operation";
+  return isThenable(value) ? "a promise" : {}.toString.call(value);
+}
+
+/** The error for a bad argument: the action, the rule and the value. */
+export function refusal(action: string, rule: string, value: unknown): Error {
+  return new TypeError(`Cannot ${action}: ${rule}, received ${show(value)}`);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Suspect | undefined)?.then === "function";
+}
+
+/**
+ * Tells operations from built-in iterables, which are data. An iterable of the
+ * user's own looks the same as an operation, and is taken for one.
+ */
+export function isOperation(value: unknown): value is AnyOperation {
+  if (typeof value !== "object" || value === null) return false;
+  const iterate = (value as Suspect)[Symbol.iterator];
+  if (typeof iterate !== "function") return false;
+  const tag = (value as Suspect)[Symbol.toStringTag];
+  if (tag === "Generator" || tag === "Operation") return true;
+  // A generator compiled down to ES5 is tagged "Iterator" on some hosts.
+  if (tag && tag !== "Iterator") return isThenable(value);
+  return !Array.isArray(value) && (
+    iterate.prototype !== undefined || iterate.name.startsWith("bound") ||
+    !String(iterate).includes("[native code]")
+  );
+}
+
+export function checkFunction(action: string, value: unknown): void {
+  if (typeof value !== "function") {
+    throw refusal(
+      action,
+      isOperation(value)
+        ? "pass () => operation and not the operation itself"
+        : "expected a function",
+      value,
+    );
+  }
+}
+
+/** Checks a function that should return an operation, without calling it. */
+export function checkBody(action: string, body: unknown): void {
+  checkFunction(action, body);
+  if ((body as Suspect)[Symbol.toStringTag]?.[0] === "A") {
+    throw new TypeError(
+      `Cannot ${action} an async function: write function* with yield*, or wrap it in call()`,
+    );
+  }
+}
+
+export function checkOperation(action: string, value: unknown): void {
+  if (isOperation(value)) return;
+  throw refusal(
+    action,
+    `expected an operation (${
+      isThenable(value)
+        ? "wrap a promise in until()"
+        : "call a generator function to get one"
+    })`,
+    value,
+  );
+}
+
+/** Checks a number of milliseconds. A negative one is a deadline that has passed, and is allowed. */
+export function checkDuration(action: string, duration: unknown): void {
+  if (typeof duration !== "number" || Number.isNaN(duration)) {
+    throw refusal(
+      action,
+      "duration must be a number of milliseconds",
+      duration,
+    );
+  }
+}
+
+/** Starts a run of what is known to be an operation. */
+export function iterate<T>(operation: AnyOperation<T>): Run<T> {
+  const run = operation[Symbol.iterator]();
+  // An operation that is its own iterator works once. A finished generator
+  // looks just like one that returns at once, so only a mark can tell.
+  if (run as unknown === operation) {
+    if ((operation as Suspect)[STARTED]) {
+      throw new TypeError(
+        "Cannot run a generator that was already used: call its function again for a new one",
+      );
+    }
+    (operation as Suspect)[STARTED] = true;
+  }
+  return run;
+}
+
+/** Starts a run of what `body` returned. */
+export function iterateResult<T>(
+  body: unknown,
+  operation: AnyOperation<T>,
+): Run<T> {
+  // Straight from a generator function it is new, and nobody else has it.
+  if ((body as Suspect)[Symbol.toStringTag] === "GeneratorFunction") {
+    return operation as unknown as Run<T>;
+  }
+  checkOperation("run what a function returned", operation);
+  return iterate(operation);
+}
+
+/** Calls `body` and starts a run of its operation. */
+export function iterateBody<T>(body: () => AnyOperation<T>): Run<T> {
+  return iterateResult(body, body());
+}

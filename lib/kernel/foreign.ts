@@ -1,0 +1,69 @@
+import { refusal } from "./checks.ts";
+import type { Frame } from "./frame.ts";
+import type { Run } from "./operation.ts";
+import { scopeOf } from "./scope.ts";
+import { shielded } from "./shield.ts";
+import { PARKED } from "./state.ts";
+import type { Effect, Resolve, Result } from "./types.ts";
+import { unwindLater } from "./unwind.ts";
+import { MAY_SPIN, nothing, Wait, type WaitKind } from "./wait.ts";
+
+type Callback = (resolve: Resolve<Result<unknown>>) => void;
+
+/** Waits for a callback that is given a `Result`. The handle is the effect's description. */
+const answer: WaitKind<unknown, Callback, string> = {
+  description: "effect",
+  external: true,
+  mode: MAY_SPIN,
+  begin(wait): void {
+    wait.subject((result) =>
+      result.ok ? wait.resolve(result.value) : wait.reject(result.error)
+    );
+  },
+  end: nothing,
+};
+
+function awaitAnswer(effect: Effect, callback: Callback): Iterable<unknown> {
+  const wait = new Wait(answer, callback);
+  wait.handle = effect.description;
+  return { [Symbol.iterator]: () => wait };
+}
+
+function* enterAndExit(frame: Frame, effect: Effect): Generator<unknown> {
+  if (typeof effect?.enter !== "function") {
+    throw refusal("yield", "write yield* and an operation", effect);
+  }
+  let exit: Callback | undefined;
+  try {
+    return yield* awaitAnswer(effect, (resolve) => {
+      exit = effect.enter(resolve, { scope: scopeOf(frame) });
+    });
+  } finally {
+    if (exit) yield* shielded(awaitAnswer(effect, exit));
+  }
+}
+
+/**
+ * Performs a hand-written effect in Effection's form, which `frame.run` has
+ * just yielded. That run is set aside meanwhile, and is then resumed with the
+ * outcome, or unwound if the frame was interrupted.
+ */
+export function perform(frame: Frame, yielded: unknown): void {
+  const run = frame.run!;
+  const effect = enterAndExit(frame, yielded as Effect);
+  const resume = (): Run => (frame.callers!.pop(), frame.run = run);
+  unwindLater(frame, run);
+  frame.run = {
+    next(): IteratorResult<unknown> {
+      let result;
+      try {
+        result = effect.next();
+      } catch (error) {
+        if (!resume().throw) throw error;
+        return run.throw!(error);
+      }
+      return result.done ? resume().next(result.value) : PARKED;
+    },
+    return: (value) => effect.return(value),
+  };
+}

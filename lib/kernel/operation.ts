@@ -1,0 +1,59 @@
+import type { Effect, Operation } from "./types.ts";
+
+/** One run of an operation. The kernel does not track requirements. */
+export type Run<T = unknown> = Iterator<unknown, T, unknown>;
+
+/**
+ * Every built-in operation is one of these: a function that starts a run, and
+ * its arguments. That makes it reusable without a closure, and lets the engine
+ * see a single shape at each `yield*`.
+ */
+export class Primitive<T, A = unknown, B = unknown> implements Operation<T> {
+  readonly start: (a: A, b: B) => Run<T>;
+  readonly a: A;
+  readonly b: B;
+
+  constructor(start: (a: A, b: B) => Run<T>, a: A, b: B) {
+    this.start = start;
+    this.a = a;
+    this.b = b;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Operation";
+  }
+
+  [Symbol.iterator](): Iterator<Effect, T, unknown> {
+    return this.start(this.a, this.b) as Iterator<Effect, T, unknown>;
+  }
+}
+
+/**
+ * A reusable operation that calls `start(a, b)` each time it is run. `start` is
+ * declared once, at module level, and may be a generator function: making a
+ * generator closure for each call costs forty times as much.
+ */
+export function primitive<T, A = undefined, B = undefined>(
+  start: (a: A, b: B) => Run<T>,
+  a?: A,
+  b?: B,
+): Operation<T> {
+  return new Primitive(start, a as A, b as B);
+}
+
+/**
+ * A run that has its result already, and is its own iterator result. It yields
+ * nothing, so its cost does not depend on the depth of `yield*`.
+ */
+export class Answer<T> {
+  readonly done: true = true;
+  readonly value: T;
+
+  constructor(value: T) {
+    this.value = value;
+  }
+
+  next(): IteratorReturnResult<T> {
+    return this;
+  }
+}

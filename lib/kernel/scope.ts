@@ -1,0 +1,111 @@
+import { checkBody, checkFunction, refusal } from "./checks.ts";
+import { type Environment, readNow } from "./environment.ts";
+import type { Frame } from "./frame.ts";
+import { primitive } from "./operation.ts";
+import { pause, resume } from "./pause.ts";
+import { priorityOf } from "./priority.ts";
+import { kernel } from "./state.ts";
+import { runTask, spawnTask } from "./task.ts";
+import type {
+  ContextKey,
+  Operation,
+  Scope,
+  SpawnOptions,
+  Task,
+} from "./types.ts";
+
+/** A frame as users see it, with the context values of the place where they asked for it. */
+export class ScopeHandle implements Scope<unknown> {
+  readonly frame: Frame;
+  readonly env: Environment;
+
+  constructor(frame: Frame) {
+    this.frame = frame;
+    this.env = frame.ownEnv();
+  }
+
+  run<T>(body: () => Operation<T, unknown>): Task<T> {
+    return runTask(this.frame, this.env, body);
+  }
+
+  spawn<T>(
+    body: () => Operation<T, unknown>,
+    options?: SpawnOptions,
+  ): Operation<Task<T>> {
+    checkBody("spawn", body);
+    const priority = priorityOf(options);
+    return primitive(() => spawnTask(this.frame, this.env, body, priority));
+  }
+
+  get<T>(context: ContextKey<T>): T | undefined {
+    return readNow(this.env, checked(context), false);
+  }
+
+  set<T>(context: ContextKey<T>, value: T): T {
+    this.env.set(checked(context).name, value);
+    return value;
+  }
+
+  expect<T>(context: ContextKey<T>): T {
+    return readNow(this.env, checked(context), true);
+  }
+
+  delete<T>(context: ContextKey<T>): boolean {
+    return this.env.delete(checked(context).name);
+  }
+
+  hasOwn<T>(context: ContextKey<T>): boolean {
+    const { name } = checked(context);
+    return this.env.home(name).local(name) !== undefined;
+  }
+
+  bind<This, Args extends unknown[], T>(
+    fn: (this: This, ...args: Args) => T,
+  ): (this: This, ...args: Args) => T {
+    checkFunction("bind", fn);
+    const { env } = this;
+    return function (...args): T {
+      const outer = kernel.bound;
+      kernel.bound = { env, fiber: kernel.current };
+      try {
+        return fn.apply(this, args);
+      } finally {
+        kernel.bound = outer;
+      }
+    };
+  }
+
+  pause(): void {
+    pause(this.frame);
+  }
+
+  resume(): void {
+    resume(this.frame);
+  }
+}
+
+function checked<T>(context: ContextKey<T>): ContextKey<T> {
+  if (typeof context?.name !== "string") {
+    throw refusal("use a context", "make one with createContext()", context);
+  }
+  // Effection's operations keep their own machinery under such names.
+  if (context.name.startsWith("@effection/") && !("optional" in context)) {
+    throw new Error(
+      "Cannot run this Effection operation directly: wrap it in fromEffection()",
+    );
+  }
+  return context;
+}
+
+/** The handle for a frame, as of its current lexical layer. */
+export function scopeOf(frame: Frame): Scope {
+  return frame.ownEnv().scope ??= new ScopeHandle(frame);
+}
+
+/** The frame and environment behind a scope that a user passed in. */
+export function handleOf(action: string, scope: Scope<never>): ScopeHandle {
+  if (!(scope as ScopeHandle | undefined)?.frame) {
+    throw refusal(action, "expected a scope, as from useScope()", scope);
+  }
+  return scope as ScopeHandle;
+}

@@ -1,0 +1,57 @@
+import { kernel } from "./state.ts";
+
+/** How long fibers may keep the event loop to themselves, in milliseconds. */
+const SLICE = 10;
+/** Steps between readings of the clock, which costs about as much as a step. */
+const SHORTEST_STRIDE = 4;
+const LONGEST_STRIDE = 64;
+
+// Taken now, so that fake timers installed later cannot stall the scheduler.
+const clock = performance;
+const schedule: (callback: () => void) => unknown =
+  Reflect.get(globalThis, "setImmediate") ?? setTimeout;
+
+let stride = SHORTEST_STRIDE;
+let fuel = stride;
+let lastReading = 0;
+/** The first reading since the event loop was last seen to turn, or -1. */
+let sliceStart = -1;
+
+/**
+ * Counts a step, and sets `kernel.overdue` when the slice is used up. A slice
+ * spans drains, because promises can keep the event loop from turning too.
+ * `carryOn` is called once it has turned.
+ */
+export function spend(carryOn: () => void): void {
+  if (--fuel <= 0) readClock(carryOn);
+}
+
+/** Has the next step read the clock, because this one may have been long. */
+export function spendAll(): void {
+  fuel = 0;
+}
+
+function readClock(carryOn: () => void): void {
+  const now = clock.now();
+  fuel = stride = now - lastReading < 1
+    ? Math.min(stride * 2, LONGEST_STRIDE)
+    : SHORTEST_STRIDE;
+  lastReading = now;
+  if (sliceStart < 0) {
+    sliceStart = now;
+    schedule(() => {
+      sliceStart = -1;
+      kernel.overdue = false;
+      carryOn();
+    });
+  } else if (now - sliceStart > SLICE) {
+    kernel.overdue = true;
+  }
+}
+
+/** Calls back once ready fibers have run and an `await` already written has had time to subscribe. */
+export async function afterWatchers(callback: () => void): Promise<void> {
+  for (let tick = 0; tick < 8; tick++) await null;
+  while (kernel.overdue) await new Promise<void>((next) => schedule(next));
+  callback();
+}

@@ -1,0 +1,25 @@
+import type { Run } from "./operation.ts";
+import { currentFiber, PARKED } from "./state.ts";
+import { stopIntercepting } from "./unwind.ts";
+import { CARRIES_ON, nothing, Wait } from "./wait.ts";
+
+/** Stands in `fiber.wait` for every suspended fiber. It never begins, so ending it does nothing. */
+const forever: Wait = /* @__PURE__ */ new Wait({
+  description: "suspend",
+  external: false,
+  mode: CARRIES_ON,
+  begin: nothing,
+  end: nothing,
+}, undefined);
+
+/** A run that only a halt ends. It has no state, so all tasks share it. */
+export const suspension: Run<never> = {
+  next(): IteratorResult<unknown, never> {
+    currentFiber().wait = forever;
+    return PARKED;
+  },
+  return(value: never): IteratorResult<unknown, never> {
+    stopIntercepting();
+    return { done: true, value };
+  },
+};

@@ -1,0 +1,187 @@
+import { checkBody, iterateBody } from "./checks.ts";
+import type { Environment } from "./environment.ts";
+import { merge } from "./failures.ts";
+import { Fiber, firstStamp, type Owner } from "./fiber.ts";
+import type { Frame } from "./frame.ts";
+import { HALTED, Outcome } from "./future.ts";
+import { Answer, primitive, type Run } from "./operation.ts";
+import { prioritize } from "./priority.ts";
+import { runNow, wake } from "./scheduler.ts";
+import { afterWatchers } from "./slice.ts";
+import { currentFiber, kernel } from "./state.ts";
+import { CLOSED, OPEN } from "./status.ts";
+import type { Future, Operation, Task } from "./types.ts";
+import { REJECTED, RESOLVED } from "./wait.ts";
+import { captureZone, type Zone } from "./zone.ts";
+
+/** The result of `halt()`. Failures stamped after it are the teardown's. */
+class Halting extends Outcome<void> {
+  readonly stamp: number = ++kernel.stamp;
+  target: Fiber | undefined;
+  /** Whether the body was still going, and not already ended or crashed. */
+  readonly stoppedBody: boolean;
+
+  constructor(target: Fiber | undefined) {
+    super();
+    this.target = target;
+    this.stoppedBody = target?.state === OPEN && !target.interruption;
+  }
+
+  override wouldDeadlock(fiber: Fiber): boolean {
+    return Boolean(fiber.protectorsWithin(this.target!)?.length);
+  }
+}
+
+/** What users hold of a fiber. It routes the fiber's failures, and lets go of the fiber when that ends. */
+export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
+  fiber: Fiber | undefined = undefined;
+  halting: Halting | undefined = undefined;
+
+  override get [Symbol.toStringTag](): string {
+    return "Task";
+  }
+
+  halt(): Future<void> {
+    const { fiber } = this;
+    if (this.halting) return this.halting;
+    const halting = new Halting(fiber);
+    if (fiber === undefined) halting.settle(RESOLVED, undefined);
+    else {
+      this.halting = halting;
+      // The caller is user code, which may have changed the zone.
+      if (fiber.interrupt()) runNow(fiber, undefined);
+    }
+    return halting;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.halt().then();
+  }
+
+  settled(fiber: Fiber, parent: Frame): void {
+    const { halting } = this;
+    this.fiber = this.halting = undefined;
+    if (halting) halting.target = undefined;
+    if (fiber.failures) this.failed(fiber, parent, halting);
+    else if (fiber.interruption) this.settle(HALTED, undefined);
+    else this.settle(RESOLVED, fiber.value);
+    halting?.settle(RESOLVED, undefined);
+  }
+
+  /** Makes the task's failure an unhandled rejection, unless someone is watching. */
+  escalate(): void {
+    afterWatchers(() => this.seen || this.promise());
+  }
+
+  failed(fiber: Fiber, parent: Frame, halting: Halting | undefined): void {
+    const failures = [...fiber.failures!];
+    const error = merge(failures);
+    const stamp = firstStamp(fiber);
+    // A scope that is closing takes the failures of the children that it halts.
+    const supervisor =
+      parent === parent.fiber && !(parent.interruption && fiber.interruption)
+        ? parent.fiber.owner.supervisor
+        : undefined;
+    const report = (): void => {
+      if (!supervisor) return parent.crash(error, stamp);
+      supervisor(error, () => this.escalate());
+    };
+    const watched = this.seen || this.watchers?.waits.first !== undefined;
+    this.settle(REJECTED, error);
+    if (!halting) return report();
+
+    // A failure that the halt overtook, on its way to a `catch` perhaps, is the
+    // task's. But rather than make it an unhandled rejection, halt() reports it.
+    const overtaken = supervisor && !watched && halting.stoppedBody;
+    const teardown = failures.filter(([, at]) =>
+      overtaken || at > halting.stamp
+    );
+    const onlyTeardown = teardown.length === failures.length;
+    if (teardown.length > 0) {
+      halting.settle(REJECTED, onlyTeardown ? error : merge(teardown));
+    }
+    if (!onlyTeardown) return report();
+
+    // The error is for whoever called halt(). If they turn out not to look, it
+    // goes the usual way, and no later than the parent closes.
+    let checked = false;
+    const check = (): Run => {
+      parent.unlink(finalizer);
+      if (!checked && !halting.seen && !this.seen) report();
+      checked = true;
+      return new Answer(undefined);
+    };
+    const finalizer = parent.defer(primitive(check));
+    afterWatchers(check);
+  }
+}
+
+/** Makes the parked fiber of `task`, or fails the task if `parent` has closed. */
+export function attach<S>(
+  task: TaskHandle<unknown>,
+  parent: Frame,
+  env: Environment,
+  zone: Zone | undefined,
+  open: (source: S) => Run,
+  source: S,
+): Fiber | undefined {
+  if (parent.state !== CLOSED) {
+    return task.fiber = new Fiber(parent, env, zone, task, open, source);
+  }
+  task.settle(
+    REJECTED,
+    new Error(
+      "Cannot start a task: its scope has closed, so use one that is still open",
+    ),
+  );
+  task.escalate();
+}
+
+function openChecked<T>(body: () => Operation<T, unknown>): Run<T> {
+  checkBody("run", body);
+  return iterateBody(body);
+}
+
+/** Starts a task at once, in the caller's zone. A bad `body` is the task's failure. */
+export function runTask<T>(
+  parent: Frame,
+  env: Environment,
+  body: () => Operation<T, unknown>,
+): Task<T> {
+  const task = new TaskHandle<T>();
+  const zone = captureZone();
+  const fiber = attach(
+    task as TaskHandle<unknown>,
+    parent,
+    env,
+    zone,
+    openChecked,
+    body,
+  );
+  if (fiber) runNow(fiber, zone);
+  return task;
+}
+
+/** Queues a task, to start when the running one next waits. */
+export function spawnTask<T>(
+  parent: Frame,
+  env: Environment,
+  body: () => Operation<T, unknown>,
+  priority: number | undefined,
+): Run<Task<T>> {
+  const task = new TaskHandle<T>();
+  const { zone } = currentFiber();
+  const fiber = attach(
+    task as TaskHandle<unknown>,
+    parent,
+    env,
+    zone,
+    iterateBody,
+    body,
+  );
+  if (fiber) {
+    if (priority !== undefined) prioritize(parent, fiber, priority);
+    wake(fiber);
+  }
+  return new Answer(task);
+}

@@ -1,0 +1,76 @@
+import { checkFunction } from "../kernel/checks.ts";
+import { suppress } from "../kernel/failures.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import type { Operation } from "../kernel/types.ts";
+import { GIVES_WAY, REJECTED, Wait, type WaitKind } from "../kernel/wait.ts";
+
+/** Starts something that will call back, and returns the function that stops it. */
+export type Executor<T> = (
+  resolve: (value: T) => void,
+  reject: (error: unknown) => void,
+) => (() => void) | void;
+
+/**
+ * Waits for a callback, as `new Promise` does. The function that `executor`
+ * returns is called exactly once, when the wait is over or the task is halted.
+ * `description` is what the task tree shows.
+ *
+ * @example
+ * ```ts
+ * import { action, run } from "@espalier/core";
+ *
+ * await run(() =>
+ *   action<void>((resolve) => {
+ *     const timer = setTimeout(resolve, 1);
+ *     return () => clearTimeout(timer);
+ *   })
+ * );
+ * ```
+ */
+export function action<T>(
+  executor: Executor<T>,
+  description = "action",
+): Operation<T> {
+  checkFunction("make an action", executor);
+  if (Reflect.get(executor, Symbol.toStringTag)) {
+    throw new TypeError(
+      "Cannot make an action of an async or generator function: it must return its cleanup at once, so use call()",
+    );
+  }
+  return primitive(
+    startAction,
+    executor as Executor<unknown>,
+    description,
+  ) as Operation<T>;
+}
+
+interface Attempt {
+  readonly executor: Executor<unknown>;
+  readonly description: string;
+}
+
+const callback: WaitKind<unknown, Attempt, unknown> = {
+  description: "action",
+  external: true,
+  mode: GIVES_WAY,
+  begin(wait): void {
+    const { executor } = wait.subject;
+    wait.handle = executor(
+      (value) => wait.resolve(value),
+      (error) => wait.reject(error),
+    );
+  },
+  end(wait): void {
+    const cleanup = wait.handle;
+    wait.handle = undefined;
+    try {
+      if (typeof cleanup === "function") cleanup();
+    } catch (error) {
+      throw wait.state === REJECTED ? suppress(error, wait.value) : error;
+    }
+  },
+};
+
+function startAction(executor: Executor<unknown>, description: string): Run {
+  return new Wait(callback, { executor, description });
+}

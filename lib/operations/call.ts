@@ -1,0 +1,143 @@
+import {
+  type AnyOperation,
+  checkBody,
+  isOperation,
+  isThenable,
+  iterate,
+  iterateBody,
+  refusal,
+} from "../kernel/checks.ts";
+import { boundary } from "../kernel/frame.ts";
+import { Answer, primitive, type Run } from "../kernel/operation.ts";
+import type {
+  Effect,
+  Needs,
+  Operation,
+  Requirement,
+  Requirements,
+} from "../kernel/types.ts";
+import { awaitPromise, until } from "./until.ts";
+
+/** An operation, and not just any iterable: all it yields is waits and requirements. */
+export type Runnable<T = unknown> = Operation<
+  T,
+  Effect | Requirement<string, string>
+>;
+
+/** Built-in iterables whose element type may make them look like operations. */
+export type Collection =
+  | readonly unknown[]
+  | ReadonlySet<unknown>
+  | ReadonlyMap<unknown, unknown>;
+
+/** What comes of a function's result once it has been run or awaited. */
+export type Called<Returned> = 0 extends 1 & Returned ? Returned
+  : Returned extends Collection ? Returned
+  : Returned extends Runnable<infer T> ? T
+  : Awaited<Returned>;
+
+/** What it takes to run a function's result, if that is an operation. */
+export type CallNeeds<Returned> = 0 extends 1 & Returned ? never
+  : Returned extends Collection ? never
+  : Returned extends Runnable ? Needs<Returned>
+  : never;
+
+/**
+ * Runs a function (plain, async or generator), an operation or a promise, as a
+ * boundary: whatever it starts is closed before it returns, and the failure of
+ * any of that is thrown here. Strings, arrays and other built-in iterables come
+ * back as values.
+ *
+ * @example
+ * ```ts
+ * import { call, run, spawn, suspend } from "@espalier/core";
+ *
+ * await run(function* () {
+ *   console.log(yield* call((a: number, b: number) => a + b, 1, 2));
+ *   try {
+ *     yield* call(function* () {
+ *       yield* spawn(() => call(() => Promise.reject(new Error("crash"))));
+ *       yield* suspend();
+ *     });
+ *   } catch (error) {
+ *     console.log("caught", error);
+ *   }
+ * });
+ * ```
+ */
+export function call<T, R = never, Args extends unknown[] = []>(
+  fn: (...args: Args) => Operation<T, R> & NotData<R>,
+  ...args: Args
+): Operation<T, Requirements<R>>;
+/** Calls an async function. */
+export function call<T, Args extends unknown[] = []>(
+  fn: (...args: Args) => PromiseLike<T>,
+  ...args: Args
+): Operation<T>;
+/** Calls a plain function, or one that returns now one thing and now another. */
+export function call<Returned, Args extends unknown[] = []>(
+  fn: (...args: Args) => Returned,
+  ...args: Args
+): Operation<Called<Returned>, CallNeeds<Returned>>;
+/** Runs an operation. */
+export function call<T, R = never>(
+  operation: Operation<T, R> & NotData<R>,
+): Operation<T, Requirements<R>>;
+/** Waits for a promise. */
+export function call<T>(promise: PromiseLike<T>): Operation<T>;
+export function call(target: unknown, ...args: unknown[]): AnyOperation {
+  if (typeof target === "function") {
+    const fn = args.length > 0 ? () => target(...args) : target;
+    return primitive(
+      boundary<unknown, () => unknown>,
+      invoke,
+      fn as () => unknown,
+    );
+  }
+  if (isOperation(target)) {
+    return primitive(boundary<unknown, AnyOperation>, iterate, target);
+  }
+  if (isThenable(target)) return until(target);
+  throw refusal(
+    "call",
+    "expected a function, an operation or a promise",
+    target,
+  );
+}
+
+/** Rules out an iterable of data, given what it yields. */
+export type NotData<R> = [R] extends [Effect | Requirement<string, string>]
+  ? { length?: never; size?: never }
+  : never;
+
+/** Calls a plain, async or generator function, and starts a run that ends with its result. */
+export function invoke(fn: () => unknown): Run {
+  return follow(fn());
+}
+
+/** A run that ends with what `result` stands for: an operation's result, a promise's, or itself. */
+export function follow(result: unknown): Run {
+  if (isOperation(result)) return iterate(result);
+  return isThenable(result) ? awaitPromise(result) : new Answer(result);
+}
+
+/**
+ * Runs an operation as a boundary: its tasks, resources and context values end
+ * with it, and the failure of any of them is thrown here.
+ *
+ * @example
+ * ```ts
+ * import { run, scoped, useAbortSignal } from "@espalier/core";
+ *
+ * await run(function* () {
+ *   const signal = yield* scoped(useAbortSignal);
+ *   console.log(signal.aborted); // true
+ * });
+ * ```
+ */
+export function scoped<T, R = never>(
+  operation: () => Operation<T, R>,
+): Operation<T, Requirements<R>> {
+  checkBody("scope", operation);
+  return primitive(boundary<T, () => AnyOperation<T>>, iterateBody, operation);
+}

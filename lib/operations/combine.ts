@@ -1,0 +1,147 @@
+import {
+  type AnyOperation,
+  checkOperation,
+  iterate,
+  refusal,
+} from "../kernel/checks.ts";
+import { merge } from "../kernel/failures.ts";
+import { type Fiber, firstStamp, fork, type Owner } from "../kernel/fiber.ts";
+import { boundary, type Frame } from "../kernel/frame.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import { wake } from "../kernel/scheduler.ts";
+import type { Needs, Operation, Yielded } from "../kernel/types.ts";
+import { CARRIES_ON, nothing, Wait, type WaitKind } from "../kernel/wait.ts";
+import { disregard } from "./until.ts";
+
+type Members = readonly AnyOperation[];
+
+/**
+ * Runs operations at the same time, each in its own task, and gives their
+ * results in order. If one fails, the rest are halted before the error is thrown.
+ *
+ * @example
+ * ```ts
+ * import { all, run, until } from "@espalier/core";
+ *
+ * const [count, name] = await run(() =>
+ *   all([until(Promise.resolve(1)), until(Promise.resolve("one"))])
+ * );
+ * ```
+ */
+export function all<
+  Operations extends readonly Operation<unknown, unknown>[] | [],
+>(
+  operations: Operations,
+): Operation<
+  { -readonly [K in keyof Operations]: Yielded<Operations[K]> },
+  Needs<Operations[number]>
+> {
+  checkMembers("run all", operations);
+  return primitive(
+    boundary<unknown, Members>,
+    openAll,
+    operations,
+  ) as Operation<never>;
+}
+
+/**
+ * Runs operations at the same time, each in its own task. The first to end gives
+ * the result or the error, once the rest have been halted.
+ *
+ * @throws {TypeError} If there are no operations, since that would never end.
+ *
+ * @example
+ * ```ts
+ * import { race, run, sleep, until } from "@espalier/core";
+ *
+ * const winner = await run(() =>
+ *   race([sleep(60_000), until(Promise.resolve("quick"))])
+ * );
+ * ```
+ */
+export function race<Member extends Operation<unknown, unknown>>(
+  operations: readonly Member[],
+): Operation<Yielded<Member>, Needs<Member>> {
+  checkMembers("race", operations);
+  if (operations.length === 0) {
+    throw new TypeError(
+      "Cannot race no operations: it would never end, so use suspend() if you mean that",
+    );
+  }
+  return primitive(
+    boundary<unknown, Members>,
+    openRace,
+    operations,
+  ) as Operation<never>;
+}
+
+export function checkMembers(action: string, members: Members): void {
+  if (!Array.isArray(members)) {
+    throw refusal(action, "expected an array of operations", members);
+  }
+  for (const member of members) checkOperation(action, member);
+}
+
+/** Gathers the results of members. Their failures crash the boundary that they run in. */
+class Group implements Owner {
+  readonly wait: Wait<unknown, Members>;
+  /** Absent in a race, which wants only the first. */
+  readonly results: unknown[] | undefined;
+  remaining: number;
+
+  constructor(wait: Wait<unknown, Members>, results: unknown[] | undefined) {
+    this.wait = wait;
+    this.results = results;
+    this.remaining = results?.length ?? 1;
+  }
+
+  start(parent: Fiber): void {
+    const members = this.wait.subject;
+    for (let slot = 0; slot < members.length; slot++) {
+      const member = fork(parent, this, iterate, members[slot]);
+      member.slot = slot;
+      wake(member);
+    }
+    if (this.remaining === 0) this.wait.resolve(this.results);
+  }
+
+  settled(member: Fiber, parent: Frame): void {
+    if (member.failures) {
+      parent.crash(merge(member.failures), firstStamp(member));
+    } else if (member.interruption) {
+      disregard(member.source);
+    } else {
+      const { results } = this;
+      if (results) results[member.slot] = member.value;
+      if (--this.remaining === 0) this.wait.resolve(results ?? member.value);
+    }
+  }
+}
+
+const everyMember: WaitKind<unknown, Members> = {
+  description: "all",
+  external: false,
+  mode: CARRIES_ON,
+  begin(wait, fiber): void {
+    new Group(wait, new Array(wait.subject.length)).start(fiber);
+  },
+  end: nothing,
+};
+
+const firstMember: WaitKind<unknown, Members> = {
+  description: "race",
+  external: false,
+  mode: CARRIES_ON,
+  begin(wait, fiber): void {
+    new Group(wait, undefined).start(fiber);
+  },
+  end: nothing,
+};
+
+function openAll(members: Members): Run {
+  return new Wait(everyMember, members);
+}
+
+function openRace(members: Members): Run {
+  return new Wait(firstMember, members);
+}

@@ -1,0 +1,16 @@
+export { useAbortSignal } from "./abort-signal.ts";
+export { action } from "./action.ts";
+export { call, scoped } from "./call.ts";
+export { all, race } from "./combine.ts";
+export { ensure } from "./ensure.ts";
+export { lift } from "./lift.ts";
+export { createQueue, type Queue, type Subscription } from "./queue.ts";
+export { type Provide, resource } from "./resource.ts";
+export { run } from "./run.ts";
+export { createScope, global, useScope } from "./scope.ts";
+export { acquire, shield } from "./shield.ts";
+export { spawn } from "./spawn.ts";
+export { suspend } from "./suspend.ts";
+export { now, sleep } from "./time.ts";
+export { until } from "./until.ts";
+export { type WithResolvers, withResolvers } from "./with-resolvers.ts";

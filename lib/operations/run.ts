@@ -1,0 +1,25 @@
+import { rootFrame } from "../kernel/root.ts";
+import { runTask } from "../kernel/task.ts";
+import type { Operation, Satisfied, Task } from "../kernel/types.ts";
+
+/**
+ * Starts an operation at once, as a root task. It compiles only if everything
+ * that the operation requires has been provided. If the task fails and nobody
+ * is watching it, that is an unhandled rejection.
+ *
+ * @example
+ * ```ts
+ * import { run, sleep } from "@espalier/core";
+ *
+ * const answer = await run(function* () {
+ *   yield* sleep(1);
+ *   return 42;
+ * });
+ * ```
+ */
+export function run<T, R = never>(
+  operation: (() => Operation<T, R>) & Satisfied<R>,
+): Task<T> {
+  const root = rootFrame();
+  return runTask(root, root.env, operation);
+}

@@ -1,0 +1,44 @@
+import { checkBody } from "../kernel/checks.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import { priorityOf } from "../kernel/priority.ts";
+import { currentFiber } from "../kernel/state.ts";
+import { spawnTask } from "../kernel/task.ts";
+import type {
+  Operation,
+  Requirements,
+  SpawnOptions,
+  Task,
+} from "../kernel/types.ts";
+
+/**
+ * Starts a child task when the caller next waits. The child is halted when the
+ * caller's scope ends, and its failure is that scope's failure.
+ *
+ * @example
+ * ```ts
+ * import { run, sleep, spawn } from "@espalier/core";
+ *
+ * await run(function* () {
+ *   const child = yield* spawn(function* () {
+ *     yield* sleep(1);
+ *     return "done";
+ *   });
+ *   console.log(yield* child);
+ * });
+ * ```
+ */
+export function spawn<T, R = never>(
+  operation: () => Operation<T, R>,
+  options?: SpawnOptions,
+): Operation<Task<T>, Requirements<R>> {
+  checkBody("spawn", operation);
+  return primitive(startSpawn<T>, operation, priorityOf(options));
+}
+
+function startSpawn<T>(
+  body: () => Operation<T, unknown>,
+  priority: number | undefined,
+): Run<Task<T>> {
+  const { frame } = currentFiber();
+  return spawnTask(frame, frame.ownEnv(), body, priority);
+}

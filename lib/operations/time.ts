@@ -1,0 +1,65 @@
+import { checkDuration } from "../kernel/checks.ts";
+import { type Clock, clockOf } from "../kernel/clock.ts";
+import { Answer, primitive, type Run } from "../kernel/operation.ts";
+import { currentFiber } from "../kernel/state.ts";
+import type { Operation } from "../kernel/types.ts";
+import { CARRIES_ON, PENDING, Wait, type WaitKind } from "../kernel/wait.ts";
+
+/**
+ * Waits for some milliseconds on the scope's clock. Any length works, `Infinity`
+ * included, and a negative one counts as 0.
+ *
+ * @throws {TypeError} If `duration` is `NaN` or not a number.
+ *
+ * @example
+ * ```ts
+ * import { run, sleep } from "@espalier/core";
+ *
+ * await run(() => sleep(5));
+ * ```
+ */
+export function sleep(duration: number): Operation<void> {
+  checkDuration("sleep", duration);
+  return primitive(startSleep, Math.max(duration, 0));
+}
+
+const timer: WaitKind<void, number, { clock: Clock; timer: unknown }> = {
+  description: "sleep",
+  external: false,
+  mode: CARRIES_ON,
+  begin(wait, fiber): void {
+    const clock = clockOf(fiber.frame.env);
+    const timer = clock.setTimer(() => wait.resolve(), wait.subject);
+    wait.handle = { clock, timer };
+  },
+  end({ state, handle }): void {
+    if (state === PENDING) handle!.clock.clearTimer(handle!.timer);
+  },
+};
+
+function startSleep(duration: number): Run<void> {
+  return new Wait(timer, duration);
+}
+
+/**
+ * Reads the scope's monotonic clock, in milliseconds. Only differences between
+ * readings have a meaning.
+ *
+ * @example
+ * ```ts
+ * import { now, run, sleep } from "@espalier/core";
+ *
+ * await run(function* () {
+ *   const start = yield* now();
+ *   yield* sleep(5);
+ *   console.log(`slept for ${(yield* now()) - start} ms`);
+ * });
+ * ```
+ */
+export function now(): Operation<number> {
+  return primitive(readClock);
+}
+
+function readClock(): Run<number> {
+  return new Answer(clockOf(currentFiber().frame.env).now());
+}

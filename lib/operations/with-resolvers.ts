@@ -1,0 +1,54 @@
+import { Outcome } from "../kernel/future.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import type { Operation } from "../kernel/types.ts";
+import { REJECTED, RESOLVED, type Wait } from "../kernel/wait.ts";
+
+/**
+ * An operation, and the functions that decide its outcome.
+ *
+ * @example
+ * ```ts
+ * import { withResolvers, type WithResolvers } from "@espalier/core";
+ *
+ * const ready: WithResolvers<void> = withResolvers();
+ * ```
+ */
+export interface WithResolvers<T> {
+  /** Waits for the outcome. Any number of tasks may run it, before or after. */
+  operation: Operation<T>;
+  /** Ends the operation with a value. Only the first outcome counts. */
+  resolve(value: T): void;
+  /** Ends the operation with an error. Only the first outcome counts. */
+  reject(error: unknown): void;
+}
+
+/**
+ * Makes an operation whose outcome is decided from outside, as
+ * `Promise.withResolvers` does. `description` is what the task tree shows.
+ *
+ * @example
+ * ```ts
+ * import { run, withResolvers } from "@espalier/core";
+ *
+ * const { operation, resolve } = withResolvers<string>();
+ * const task = run(() => operation);
+ * resolve("ready");
+ * console.log(await task);
+ * ```
+ */
+export function withResolvers<T>(
+  description = "withResolvers",
+): WithResolvers<T> {
+  const outcome = new Outcome<T>();
+  return {
+    operation: primitive(startWaiting<T>, outcome, description),
+    resolve: (value) => outcome.settle(RESOLVED, value),
+    reject: (error) => outcome.settle(REJECTED, error),
+  };
+}
+
+function startWaiting<T>(outcome: Outcome<T>, description: string): Run<T> {
+  const wait = outcome[Symbol.iterator]() as Wait<T>;
+  wait.handle = description;
+  return wait;
+}
