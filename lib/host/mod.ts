@@ -1,1 +1,2 @@
-export {};
+export { exit } from "./exit.ts";
+export { main } from "./main.ts";

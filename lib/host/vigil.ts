@@ -1,0 +1,63 @@
+import {
+  awaitedFiber,
+  childrenOf,
+  nameOf,
+  printable,
+  waitOf,
+} from "../kernel/describe.ts";
+import type { Fiber } from "../kernel/fiber.ts";
+import { CLOSED } from "../kernel/status.ts";
+
+/** How long a shutdown may take, in milliseconds, before `main` says what it is waiting for. */
+const PATIENCE = 5000;
+/** How often to look for a shutdown that nobody announced, which is one that a child's crash began. */
+const GLANCE = 500;
+const LONGEST_LIST = 20;
+
+/** Keeps the process alive while a program runs, and explains a slow shutdown. */
+export interface Vigil {
+  /** Starts the clock, unless it is running already. */
+  shuttingDown(): void;
+  end(): void;
+}
+
+export function keepVigil(main: Fiber): Vigil {
+  let notice: ReturnType<typeof setTimeout> | undefined;
+  const shuttingDown = (): void => {
+    notice ??= setTimeout(() => {
+      if (main.state !== CLOSED) console.error(explain(main));
+    }, PATIENCE);
+  };
+  const glances = setInterval(() => {
+    if (main.interruption) shuttingDown();
+  }, GLANCE);
+  return {
+    shuttingDown,
+    end(): void {
+      clearInterval(glances);
+      clearTimeout(notice);
+    },
+  };
+}
+
+/** Lists what holds `main` up, rather than every task: most are only waiting their turn to close. */
+function explain(main: Fiber): string {
+  const blocking = new Set([main]);
+  for (const fiber of blocking) {
+    const awaited = fiber.wait && awaitedFiber(fiber.wait);
+    if (awaited) blocking.add(awaited);
+    for (const child of childrenOf(fiber)) {
+      if (child.owner.blocksParent?.()) blocking.add(child);
+    }
+  }
+  // The last are the innermost, where the cause is.
+  const lines = [...blocking].slice(-LONGEST_LIST).map((fiber) =>
+    printable(
+      `${fiber === main ? "main" : nameOf(fiber)}: ${waitOf(fiber) ?? "busy"}`,
+    )
+  );
+  const omitted = blocking.size - lines.length;
+  if (omitted > 0) lines.push(`and ${omitted} more`);
+  const heading = `Still shutting down after ${PATIENCE / 1000} seconds`;
+  return [`${heading}, waiting for:`, ...lines].join("\n  ");
+}
