@@ -1,1 +1,15 @@
-export {};
+/**
+ * Tests concurrent code on a virtual clock, and under many orders of its tasks.
+ *
+ * @example
+ * ```ts
+ * import { sleep } from "@espalier/core";
+ * import { runTest } from "@espalier/core/testing";
+ *
+ * await runTest(() => sleep(3_600_000));
+ * ```
+ *
+ * @module
+ */
+export type { TestOptions } from "./options.ts";
+export { runTest } from "./run-test.ts";

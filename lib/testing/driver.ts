@@ -1,0 +1,200 @@
+/**
+ * Moves one test's virtual clock, and notices when the test is stuck.
+ *
+ * After any of the test's tasks has run, the driver takes a turn of the event
+ * loop and then looks at what they wait for. So promise callbacks always come
+ * before the next timer, as they do on a real clock, and a test that sleeps in
+ * an endless loop blocks nothing else.
+ *
+ * @module
+ */
+import { formatTree } from "../inspect/format-tree.ts";
+import { addObserver, removeObserver } from "../inspect/observers.ts";
+import { snapshotOf } from "../inspect/snapshot.ts";
+import { awaitedFiber, framesFrom } from "../kernel/describe.ts";
+import { merge } from "../kernel/failures.ts";
+import type { Fiber } from "../kernel/fiber.ts";
+import { kernel, type Observer } from "../kernel/state.ts";
+import type { TaskHandle } from "../kernel/task.ts";
+import { PENDING, REJECTED } from "../kernel/wait.ts";
+import type { TestOptions } from "./options.ts";
+import { afterDelay, nextTurn } from "./real-time.ts";
+import type { VirtualClock } from "./virtual-clock.ts";
+
+const DEADLOCK_AFTER = 500;
+/** A clock that is held this long without `maxHold` is probably held by mistake. */
+const WARN_AFTER = 3000;
+
+/** The driver of each fiber in a test. One observer serves all tests, so they do not slow each other. */
+const drivers = /* @__PURE__ */ new Map<Fiber, Driver>();
+/** The drivers that are waiting for the outside world. */
+const holding = /* @__PURE__ */ new Set<Driver>();
+
+const observer: Observer = {
+  started: (fiber) => drivers.get(fiber.parent!.fiber)?.adopt(fiber),
+  stepped: (fiber) => drivers.get(fiber)?.stepped(fiber),
+  settled: (fiber) => drivers.get(fiber)?.release(fiber),
+  // In a paused scope, a wait ends without a step.
+  idle(): void {
+    for (const driver of holding) if (!driver.isHeld()) driver.lookAgain();
+  },
+};
+
+export class Driver {
+  readonly #task: TaskHandle<unknown>;
+  readonly #root: Fiber;
+  readonly #clock: VirtualClock;
+  readonly #options: TestOptions;
+  readonly #fibers = new Set<Fiber>();
+  /** The fibers whose last wait was for something outside the test. */
+  readonly #outside = new Set<Fiber>();
+  #cancelAlarm: (() => void) | undefined;
+  #looking = false;
+  #warned = false;
+  #deadlocked = false;
+
+  /** Takes charge of a task that has not run yet. */
+  constructor(
+    task: TaskHandle<unknown>,
+    clock: VirtualClock,
+    options: TestOptions,
+  ) {
+    this.#task = task;
+    this.#root = task.fiber!;
+    this.#clock = clock;
+    this.#options = options;
+    this.adopt(this.#root);
+  }
+
+  adopt(fiber: Fiber): void {
+    if (drivers.size === 0) addObserver(observer);
+    drivers.set(fiber, this);
+    this.#fibers.add(fiber);
+  }
+
+  release(fiber: Fiber): void {
+    drivers.delete(fiber);
+    this.#fibers.delete(fiber);
+    this.#outside.delete(fiber);
+    if (drivers.size === 0) removeObserver(observer);
+    this.lookAgain();
+  }
+
+  stepped(fiber: Fiber): void {
+    const { wait } = fiber;
+    const awaited = wait && awaitedFiber(wait);
+    if (awaited ? !this.#fibers.has(awaited) : wait?.kind.external) {
+      this.#outside.add(fiber);
+    } else this.#outside.delete(fiber);
+    this.lookAgain();
+  }
+
+  isHeld(): boolean {
+    for (const { wait } of this.#outside) {
+      if (wait?.state === PENDING) return true;
+    }
+    return false;
+  }
+
+  /** Forgets what it was waiting for, since something has changed. */
+  lookAgain(): void {
+    this.#cancelAlarm?.();
+    this.#cancelAlarm = undefined;
+    holding.delete(this);
+    if (this.#looking || this.#fibers.size === 0) return;
+    this.#looking = true;
+    nextTurn(this.#look);
+  }
+
+  readonly #look = (): void => {
+    this.#looking = false;
+    if (this.#fibers.size === 0) return;
+    if (this.#isBusy()) return this.lookAgain();
+    const { maxHold, deadlockAfter = DEADLOCK_AFTER } = this.#options;
+    const delay = this.#clock.untilNext();
+    const held = this.isHeld();
+    if (delay === Infinity) {
+      if (held) holding.add(this);
+      else this.#setAlarm(() => this.#deadlock(), deadlockAfter);
+    } else if (!held || delay === 0 || maxHold === 0) {
+      this.#jump();
+    } else {
+      holding.add(this);
+      if (maxHold !== undefined) this.#setAlarm(() => this.#jump(), maxHold);
+      else if (!this.#warned) this.#setAlarm(() => this.#warn(), WARN_AFTER);
+    }
+  };
+
+  /** Between turns, fibers are in line only while the scheduler is letting the event loop turn. */
+  #isBusy(): boolean {
+    for (const list of [kernel.ready, kernel.passing]) {
+      for (let fiber = list.first; fiber; fiber = fiber.after) {
+        if (this.#fibers.has(fiber)) return true;
+      }
+    }
+    return false;
+  }
+
+  #setAlarm(callback: () => void, delay: number): void {
+    this.#cancelAlarm = afterDelay(
+      () => this.#isBusy() ? this.lookAgain() : callback(),
+      delay,
+    );
+  }
+
+  #jump(): void {
+    this.#clock.fireNext();
+    this.lookAgain();
+  }
+
+  #warn(): void {
+    this.#warned = true;
+    console.warn(
+      `A promise or callback has held the test's clock still for ${
+        WARN_AFTER / 1000
+      } seconds. If it needs time to pass, set the maxHold option.\n${this.#tree()}`,
+    );
+  }
+
+  #tree(): string {
+    return formatTree(snapshotOf(this.#root));
+  }
+
+  #deadlock(): void {
+    const again = this.#deadlocked;
+    this.#deadlocked = true;
+    const error = new Error(
+      `deadlock${
+        again ? " in the teardown that followed a deadlock" : ""
+      }: every task is waiting, and no timer is due. If I/O or a real timer is going to wake one, raise the deadlockAfter option.\n${this.#tree()}`,
+    );
+    Object.defineProperty(error, "name", { value: "DeadlockError" });
+    this.#root.crash(error);
+    // Cleanup cannot be interrupted, so a deadlock there lasts.
+    if (this.#fibers.size > 0 && !this.#looking && !this.#isBusy()) {
+      this.#abandon();
+    }
+  }
+
+  /** Fails the test with every error so far, and leaves its tasks to the garbage collector. */
+  #abandon(): void {
+    const root = this.#root;
+    const task = this.#task;
+    for (const fiber of [...this.#fibers]) {
+      for (const { failures } of framesFrom(fiber)) {
+        failures?.forEach((stamp, error) => root.record(error, stamp));
+      }
+      this.release(fiber);
+    }
+    const error = merge(root.failures!);
+    const parent = root.parent!;
+    const { halting } = task;
+    parent.unlink(root);
+    task.fiber = task.halting = undefined;
+    task.settle(REJECTED, error);
+    halting?.settle(REJECTED, error);
+    if (!halting) task.escalate();
+    const { wait } = parent.fiber;
+    if (wait?.subject === root) wait.resolve(undefined);
+  }
+}

@@ -1,0 +1,72 @@
+import { type AnyOperation, checkBody, iterateBody } from "../kernel/checks.ts";
+import { CLOCK } from "../kernel/clock.ts";
+import type { Frame } from "../kernel/frame.ts";
+import { Lane } from "../kernel/priority.ts";
+import { rootFrame } from "../kernel/root.ts";
+import { runNow } from "../kernel/scheduler.ts";
+import { attach, TaskHandle } from "../kernel/task.ts";
+import type { Operation, Satisfied, Task } from "../kernel/types.ts";
+import { captureZone } from "../kernel/zone.ts";
+import { RANDOM } from "../operations/random.ts";
+import { Driver } from "./driver.ts";
+import { checkOptions, type TestOptions } from "./options.ts";
+import { seededRandom } from "./random.ts";
+import { VirtualClock } from "./virtual-clock.ts";
+
+// Each use of the seed has its own stream, so that one more task changes no jitter.
+const TASKS = 1;
+const TIMERS = 2;
+const JITTER = 3;
+
+/**
+ * Like `run`, on a virtual clock that starts at 0 and jumps to the next timer
+ * whenever every task is waiting. A wait on a promise or callback holds it
+ * still. No global is patched, so tests can run side by side.
+ *
+ * If every task waits on the library's own primitives and no timer is due, the
+ * test is torn down and fails with "deadlock" and the task tree.
+ *
+ * @example
+ * ```ts
+ * import { now, sleep } from "@espalier/core";
+ * import { runTest } from "@espalier/core/testing";
+ *
+ * const time = await runTest(function* () {
+ *   yield* sleep(3_600_000);
+ *   return yield* now();
+ * });
+ * console.log(time); // 3600000, at once
+ * ```
+ */
+export function runTest<T, R = never>(
+  operation: (() => Operation<T, R>) & Satisfied<R>,
+  options: TestOptions = {},
+): Task<T> {
+  checkBody("test", operation);
+  checkOptions("test", options);
+  return startTest(rootFrame(), operation, options);
+}
+
+/** Starts a task on a virtual clock of its own. */
+export function startTest<T>(
+  parent: Frame,
+  body: () => AnyOperation<T>,
+  options: TestOptions,
+): Task<T> {
+  const { seed } = options;
+  const task = new TaskHandle<unknown>();
+  const zone = captureZone();
+  const fiber = attach(task, parent, parent.ownEnv(), zone, iterateBody, body);
+  if (fiber) {
+    const seeded = seed !== undefined;
+    const clock = new VirtualClock(
+      seeded ? seededRandom(seed, TIMERS) : undefined,
+    );
+    if (seeded) fiber.lane = new Lane(seededRandom(seed, TASKS));
+    fiber.ownEnv().set(CLOCK, clock);
+    fiber.ownEnv().set(RANDOM, seededRandom(seed ?? 0, JITTER));
+    new Driver(task, clock, options);
+    runNow(fiber, zone);
+  }
+  return task as Task<T>;
+}
