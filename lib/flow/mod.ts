@@ -1,1 +1,10 @@
-export {};
+export { useSupervisor } from "../operations/supervisor.ts";
+export { type Backoff, backoff, jitter } from "./backoff.ts";
+export { map } from "./map.ts";
+export { createPipe, type Pipe } from "./pipe.ts";
+export { createRateLimiter, type RateLimiter } from "./rate-limiter.ts";
+export { recover } from "./recover.ts";
+export { retry, type RetryOptions } from "./retry.ts";
+export { createSemaphore, type Semaphore } from "./semaphore.ts";
+export { timeout, TimeoutError } from "./timeout.ts";
+export { withSignal } from "./with-signal.ts";

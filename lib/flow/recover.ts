@@ -1,0 +1,83 @@
+import { checkBody, checkFunction, refusal } from "../kernel/checks.ts";
+import { causes, suppress } from "../kernel/failures.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import type { Operation, Requirements } from "../kernel/types.ts";
+import type { Called, CallNeeds } from "../operations/call.ts";
+import { call, scoped } from "../operations/mod.ts";
+
+/**
+ * Runs an operation as a boundary. If that fails with an instance of `type`, the
+ * result is that of `handler`, which may be plain, async or a generator, and
+ * runs after the teardown.
+ *
+ * Of several errors, each that matches is handled, first to last, and the first
+ * gives the result. Any others are then thrown.
+ *
+ * @example
+ * ```ts
+ * import { recover, run, suspend, timeout, TimeoutError } from "@espalier/core";
+ *
+ * const answer = await run(() =>
+ *   recover(() => timeout(5, suspend), TimeoutError, () => "too slow")
+ * );
+ * ```
+ */
+export function recover<T, Caught, Returned, R = never>(
+  operation: () => Operation<T, R>,
+  type: abstract new (...args: never) => Caught,
+  handler: (error: Caught) => Returned,
+): Operation<T | Called<Returned>, Requirements<R> | CallNeeds<Returned>> {
+  checkBody("recover", operation);
+  if (typeof type !== "function" || !type.prototype) {
+    throw refusal("recover", "expected a class, such as TypeError", type);
+  }
+  checkFunction("recover with a handler", handler);
+  return primitive(
+    runRecovering<T | Called<Returned>, Caught>,
+    scoped(operation),
+    { type, handler },
+  );
+}
+
+interface Remedy<Caught> {
+  readonly type: abstract new (...args: never) => Caught;
+  readonly handler: (error: Caught) => unknown;
+}
+
+function* runRecovering<T, Caught>(
+  operation: Operation<T, unknown>,
+  { type, handler }: Remedy<Caught>,
+): Run<T> {
+  let failure: unknown;
+  try {
+    return yield* operation;
+  } catch (error) {
+    failure = error;
+  }
+  const unhandled = new Set(causes(failure));
+  const matches = [...unhandled].filter((error): error is Caught =>
+    error instanceof type
+  );
+  if (matches.length === 0) throw failure;
+
+  const results: unknown[] = [];
+  try {
+    for (const error of matches) {
+      unhandled.delete(error);
+      try {
+        results.push(yield* call(handler, error));
+      } catch (fault) {
+        unhandled.add(fault);
+      }
+    }
+  } finally {
+    // In a `finally`, so that a halt during a handler loses none of them.
+    throwAll([...unhandled]);
+  }
+  return results[0] as T;
+}
+
+function throwAll(errors: unknown[]): void {
+  if (errors.length === 0) return;
+  throw errors.reduce((earlier, later) => suppress(later, earlier));
+}
