@@ -11,5 +11,8 @@
  *
  * @module
  */
+export { type Bdd, bdd, type BddOptions } from "./bdd.ts";
+export { explore, type ExploreOptions } from "./explore.ts";
 export type { TestOptions } from "./options.ts";
 export { runTest } from "./run-test.ts";
+export type { Runner } from "./runner.ts";

@@ -1,0 +1,99 @@
+import { type AnyOperation, iterateBody } from "../kernel/checks.ts";
+import type { Frame } from "../kernel/frame.ts";
+import { primitive } from "../kernel/operation.ts";
+import { rootFrame } from "../kernel/root.ts";
+import { handleOf, ScopeHandle } from "../kernel/scope.ts";
+import { currentFiber } from "../kernel/state.ts";
+import { runTask } from "../kernel/task.ts";
+import type { Operation, Task } from "../kernel/types.ts";
+import { createQueue, ensure, scoped } from "../operations/mod.ts";
+import { openScope } from "../operations/scope.ts";
+
+export type Body = () => AnyOperation;
+
+interface Setup {
+  readonly hook: Body;
+  readonly done: () => void;
+}
+
+/** The hooks of one `describe`, and the task in which its `beforeAll` and `afterAll` hooks run. */
+export class Suite {
+  /** This suite and those around it, outermost first. */
+  readonly lineage: Suite[];
+  readonly beforeEach: Body[] = [];
+  readonly afterEach: Body[] = [];
+  readonly afterAll: Body[] = [];
+  readonly #parent: Suite | undefined;
+  readonly #setups = createQueue<Setup>();
+  #frame: Frame | undefined;
+  #life: Promise<void> | undefined;
+  #ready: Promise<void> | undefined;
+
+  constructor(parent?: Suite) {
+    this.#parent = parent;
+    this.lineage = [...parent?.lineage ?? [], this];
+  }
+
+  /** Runs a `beforeAll` hook, after any others. */
+  setUp(hook: Body): Promise<void> {
+    return this.#ready = new Promise((done, failed) => {
+      this.#setups.add({ hook, done });
+      this.#live().catch(failed);
+    });
+  }
+
+  /** Runs the `afterAll` hooks, and closes what the `beforeAll` hooks acquired. */
+  async tearDown(): Promise<void> {
+    this.#setups.close();
+    // The runner has been told of a failed setup already.
+    const failed = await this.#ready?.then(() => false, () => true);
+    if (!failed) await this.#live();
+  }
+
+  /** Starts a task below the suite's, such that its failure spares the suite. */
+  async inside(start: (parent: Frame) => Task<unknown>): Promise<void> {
+    if (!this.#life) {
+      await (this.#parent ? this.#parent.inside(start) : start(rootFrame()));
+      return;
+    }
+    await this.#ready;
+    const frame = this.#frame!;
+    // If something that `beforeAll` started has crashed, that is the news.
+    if (frame.failures) await this.#life;
+    const scope = openScope(
+      new ScopeHandle(frame),
+      (_error, escalate) => escalate(),
+    );
+    try {
+      await start(handleOf("test", scope).frame);
+    } finally {
+      await scope[Symbol.asyncDispose]();
+    }
+  }
+
+  /** Runs a test between the `beforeEach` and `afterEach` hooks of every suite around it. */
+  *test(body: Body): Generator<unknown, void> {
+    for (const { beforeEach, afterEach } of this.lineage) {
+      // Not in a boundary, so that what they acquire or set stays.
+      for (const hook of beforeEach) yield* primitive(iterateBody, hook);
+      for (const hook of afterEach) yield* ensure(hook);
+    }
+    yield* scoped(body);
+  }
+
+  #live(): Promise<void> {
+    const suite = (): Operation<void> => primitive(() => this.#runHooks());
+    return this.#life ??= (this.#parent ?? new Suite()).inside((parent) =>
+      runTask(parent, parent.ownEnv(), suite)
+    );
+  }
+
+  *#runHooks(): Generator<unknown, void> {
+    this.#frame = currentFiber().frame;
+    for (let next; !(next = yield* this.#setups.next()).done;) {
+      yield* primitive(iterateBody, next.value.hook);
+      next.value.done();
+    }
+    for (const hook of this.afterAll) yield* ensure(hook);
+  }
+}
