@@ -8,6 +8,7 @@ import type {
   Requirements,
   Sets,
 } from "../kernel/types.ts";
+import { type Binding, describe } from "./binding.ts";
 import { withLayer } from "./layer.ts";
 
 /** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
@@ -34,7 +35,20 @@ export interface ContextMethods<
   with<Result, R = never>(
     value: T,
     operation: (value: T) => Operation<Result, R>,
-  ): Operation<Result, Exclude<Requirements<R>, Self>>;
+  ): Operation<Result, Exclude<Exclude<R, Self>, Sets<Self>>>;
+  /** Binds the context to a value, for `provide`. */
+  readonly of: (value: T) => Binding<Self>;
+  /**
+   * Binds the context to a factory's result, built on entering `provide`. What
+   * the factory acquires lives until `provide` ends.
+   */
+  from<R = never>(
+    factory: Operation<T, R> | (() => Operation<T, R>),
+  ): Binding<Self, Requirements<R>>;
+  /** Like `from`, but built when it is first asked for: once however many ask, and never if nobody does. */
+  lazy<R = never>(
+    factory: Operation<T, R> | (() => Operation<T, R>),
+  ): Binding<Self, Requirements<R>>;
 }
 
 /**
@@ -82,6 +96,8 @@ export interface ContextWithDefault<
  * Makes a context. Give the name as a type too, and the compiler tracks it by
  * name and type; otherwise by the type of its value alone.
  *
+ * @typeParam Declared Left to the compiler, which takes it from an annotation if there is one.
+ *
  * @example
  * ```ts
  * import { createContext, run } from "@espalier/core";
@@ -91,14 +107,20 @@ export interface ContextWithDefault<
  * console.log(await run(() => User.with("ada", () => User.expect())));
  * ```
  */
-export function createContext<T, Name extends string = string>(
-  name: Name,
-): Context<T, Name>;
+export function createContext<
+  T,
+  Name extends string = string,
+  Declared extends string = Name,
+>(name: Name & NoInfer<Declared>): Context<T, Declared>;
 /** Makes a context with a default, which is never a requirement. */
-export function createContext<T, Name extends string = string>(
-  name: Name,
+export function createContext<
+  T,
+  Name extends string = string,
+  Declared extends string = Name,
+>(
+  name: Name & NoInfer<Declared>,
   defaultValue: T,
-): ContextWithDefault<T, Name>;
+): ContextWithDefault<T, Declared>;
 export function createContext(name: string, ...rest: unknown[]): unknown {
   if (typeof name !== "string") {
     throw refusal("create a context", "its name must be a string", name);
@@ -122,6 +144,9 @@ export function createContext(name: string, ...rest: unknown[]): unknown {
       return primitive(() => withLayer(name, value, operation));
     },
     current: () => current(key),
+    of: (value: unknown) => describe("of", name, value),
+    from: (factory: unknown) => describe("from", name, factory),
+    lazy: (factory: unknown) => describe("lazy", name, factory),
   };
 }
 

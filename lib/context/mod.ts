@@ -1,5 +1,14 @@
+export type { Sets } from "../kernel/types.ts";
+export type { Binding } from "./binding.ts";
 export {
   type Context,
   type ContextWithDefault,
   createContext,
 } from "./context.ts";
+export {
+  createEffect,
+  type EffectFunction,
+  type EffectFunctionWithDefault,
+} from "./effect.ts";
+export { provide } from "./provide.ts";
+export { strip, unchecked } from "./unchecked.ts";

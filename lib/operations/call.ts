@@ -10,36 +10,34 @@ import {
 import { boundary } from "../kernel/frame.ts";
 import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import type {
-  Effect,
   Needs,
   Operation,
-  Requirement,
   Requirements,
+  Yielded,
 } from "../kernel/types.ts";
 import { awaitPromise, until } from "./until.ts";
 
-/** An operation, and not just any iterable: all it yields is waits and requirements. */
-export type Runnable<T = unknown> = Operation<
-  T,
-  Effect | Requirement<string, string>
->;
-
-/** Built-in iterables whose element type may make them look like operations. */
-export type Collection =
-  | readonly unknown[]
-  | ReadonlySet<unknown>
-  | ReadonlyMap<unknown, unknown>;
+/**
+ * Rules out the built-in iterables, which are data. Their iterators are iterable
+ * too, as a generator is, but need have no `throw`. It goes by shape and not by
+ * what is yielded, so that it can be decided for a generic operation.
+ */
+export interface NotData {
+  /** Starts one run of the operation. */
+  [Symbol.iterator]():
+    | { next: unknown; [Symbol.iterator]?: never }
+    | { throw: unknown };
+}
 
 /** What comes of a function's result once it has been run or awaited. */
 export type Called<Returned> = 0 extends 1 & Returned ? Returned
-  : Returned extends Collection ? Returned
-  : Returned extends Runnable<infer T> ? T
-  : Awaited<Returned>;
+  : Returned extends NotData ? Yielded<Returned>
+  : Returned extends PromiseLike<infer T> ? T
+  : Returned;
 
 /** What it takes to run a function's result, if that is an operation. */
 export type CallNeeds<Returned> = 0 extends 1 & Returned ? never
-  : Returned extends Collection ? never
-  : Returned extends Runnable ? Needs<Returned>
+  : Returned extends NotData ? Needs<Returned>
   : never;
 
 /**
@@ -65,8 +63,8 @@ export type CallNeeds<Returned> = 0 extends 1 & Returned ? never
  * });
  * ```
  */
-export function call<T, R = never, Args extends unknown[] = []>(
-  fn: (...args: Args) => Operation<T, R> & NotData<R>,
+export function call<T = never, R = never, Args extends unknown[] = []>(
+  fn: (...args: Args) => Operation<T, R> & NotData,
   ...args: Args
 ): Operation<T, Requirements<R>>;
 /** Calls an async function. */
@@ -81,7 +79,7 @@ export function call<Returned, Args extends unknown[] = []>(
 ): Operation<Called<Returned>, CallNeeds<Returned>>;
 /** Runs an operation. */
 export function call<T, R = never>(
-  operation: Operation<T, R> & NotData<R>,
+  operation: Operation<T, R> & NotData,
 ): Operation<T, Requirements<R>>;
 /** Waits for a promise. */
 export function call<T>(promise: PromiseLike<T>): Operation<T>;
@@ -104,11 +102,6 @@ export function call(target: unknown, ...args: unknown[]): AnyOperation {
     target,
   );
 }
-
-/** Rules out an iterable of data, given what it yields. */
-export type NotData<R> = [R] extends [Effect | Requirement<string, string>]
-  ? { length?: never; size?: never }
-  : never;
 
 /** Calls a plain, async or generator function, and starts a run that ends with its result. */
 export function invoke(fn: () => unknown): Run {

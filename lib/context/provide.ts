@@ -1,0 +1,163 @@
+import {
+  type AnyOperation,
+  checkBody,
+  iterateBody,
+  refusal,
+} from "../kernel/checks.ts";
+import { boundary } from "../kernel/frame.ts";
+import { primitive, type Run } from "../kernel/operation.ts";
+import { currentFiber } from "../kernel/state.ts";
+import type { Operation, Requirements } from "../kernel/types.ts";
+import { scoped } from "../operations/call.ts";
+import { toOperation } from "../operations/shield.ts";
+import type { Descriptor } from "./binding.ts";
+import { Wiring } from "./factory.ts";
+import { type Exit, installHandler } from "./handler.ts";
+import type {
+  Escaped,
+  Plugin,
+  Provided,
+  Remaining,
+  SetBy,
+  Unmet,
+} from "./requirements.ts";
+
+type Body = () => AnyOperation;
+
+/**
+ * Runs an operation with contexts and effect handlers, and takes them off its
+ * requirements. It is a boundary: what the factories and the body started is
+ * closed before it returns, dependents first.
+ *
+ * Bindings come in any order, and arrays of them nest. Of two for one context
+ * the later wins; of two handlers for one effect the later is inside.
+ *
+ * @example
+ * ```ts
+ * import { createContext, provide, run } from "@espalier/core";
+ *
+ * const Port = createContext<number, "port">("port");
+ * const Url = createContext<string, "url">("url");
+ *
+ * const url = await run(() =>
+ *   provide(
+ *     () => Url.expect(),
+ *     Url.from(function* () {
+ *       return `http://localhost:${yield* Port.expect()}`;
+ *     }),
+ *     Port.of(8000),
+ *   )
+ * );
+ * ```
+ */
+export function provide<
+  T,
+  R = never,
+  const Bindings extends readonly Plugin[] = readonly Plugin[],
+>(
+  body: () => Operation<T, R>,
+  ...bindings: Bindings
+): Operation<
+  T | Escaped<Bindings>,
+  Remaining<R, Provided<Bindings>> | Unmet<Bindings>
+>;
+/** Runs `provider` first, in the same scope. The contexts that it sets are provided to `body`. */
+export function provide<T, R = never, P = never>(
+  body: () => Operation<T, R>,
+  provider: () => Operation<unknown, P>,
+): Operation<T, Remaining<R, SetBy<P>> | Requirements<P>>;
+export function provide(body: Body, ...rest: unknown[]): AnyOperation {
+  checkBody("provide for", body);
+  if (rest.length === 1 && isProvider(rest[0])) {
+    checkBody("provide with", rest[0]);
+    const plan = { body, provider: rest[0] };
+    return primitive(boundary<unknown, typeof plan>, openWithProvider, plan);
+  }
+  const plan = { body, bindings: flatten(rest, []) };
+  return primitive(boundary<unknown, typeof plan>, openWithBindings, plan);
+}
+
+/** An effect is a function too, but one that was passed in place of its handler. */
+function isProvider(value: unknown): value is Body {
+  return typeof value === "function" && !("handle" in value);
+}
+
+/** Checks the bindings of some plugins, and adds them to `list`. */
+function flatten(
+  plugins: readonly unknown[],
+  list: Descriptor[],
+): Descriptor[] {
+  for (const plugin of plugins) {
+    const binding = plugin as Descriptor;
+    const kind = binding?.["~binding"];
+    if (kind === "from" || kind === "lazy") {
+      const action = `build context ${String(binding.key)} from`;
+      const source = toOperation(action, binding.source as Body);
+      list.push({ ...binding, source });
+    } else if (kind !== undefined) {
+      if (binding.stack) restack(list, binding, binding.stack);
+      else list.push(binding);
+    } else if (Array.isArray(plugin)) {
+      flatten(plugin, list);
+    } else {
+      throw refusal(
+        "provide",
+        "expected bindings such as context.of(value) and effect.handle(fn), or one provider function alone",
+        plugin,
+      );
+    }
+  }
+  return list;
+}
+
+/** Adds a binding from `handlers()` outside those that were inside it, however they are listed now. */
+function restack(
+  list: Descriptor[],
+  binding: Descriptor,
+  stack: readonly Descriptor[],
+): void {
+  const depth = stack.indexOf(binding);
+  const inner = list.findIndex((other) =>
+    other.stack === stack && stack.indexOf(other) < depth
+  );
+  list.splice(inner < 0 ? list.length : inner, 0, binding);
+}
+
+/** Without factories this starts no task and no generator, since a server does it for each request. */
+function openWithBindings(
+  { body, bindings }: { body: Body; bindings: Descriptor[] },
+): Run {
+  const { frame } = currentFiber();
+  const env = frame.ownEnv();
+  let wiring: Wiring | undefined;
+  let exit: Exit | undefined;
+  for (const binding of bindings) {
+    const { "~binding": kind, key, source } = binding;
+    if (kind === "of") {
+      wiring?.factories.delete(key);
+      env.set(key, source);
+    } else if (kind === "from" || kind === "lazy") {
+      wiring ??= new Wiring(frame, env);
+      wiring.add(key as string, source as Operation<unknown>, kind === "lazy");
+    } else {
+      installHandler(env, binding, exit ??= { frame, taken: false });
+    }
+  }
+  // Sealed: from now on `set` and `delete` go to a new link.
+  env.frame = undefined;
+  return wiring ? buildAndRun(wiring, body) : iterateBody(body);
+}
+
+/** The body gets a scope of its own, so that all it started has closed before any factory does. */
+function* buildAndRun(wiring: Wiring, body: Body): Generator<unknown> {
+  yield* wiring.build();
+  return yield* scoped(body);
+}
+
+function* openWithProvider(
+  { body, provider }: { body: Body; provider: Body },
+): Generator<unknown> {
+  yield* primitive(iterateBody, provider);
+  currentFiber().frame.ownEnv().frame = undefined;
+  return yield* primitive(iterateBody, body);
+}

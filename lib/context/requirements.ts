@@ -1,0 +1,116 @@
+/**
+ * What the compiler works out about a call to `provide`. There is no code here.
+ *
+ * @module
+ */
+import type { Requirement, Requirements, Sets } from "../kernel/types.ts";
+import type { Binding } from "./binding.ts";
+
+/** A binding, or an array of them to any depth. */
+export type Plugin = { readonly "~binding": object } | readonly Plugin[];
+
+/** The union of the bindings in a plugin. */
+export type Flat<P> = 0 extends 1 & P ? never
+  : P extends readonly (infer Item)[] ? Plugin extends Item ? never : Flat<Item>
+  : P;
+
+/** One of the three parameters of some bindings. */
+export type Part<Bindings, Name extends keyof Binding<never>["~binding"]> =
+  Bindings extends { readonly "~binding": Record<Name, infer Found> } ? Found
+    : never;
+
+/** What some plugins provide. */
+export type Provided<P> = Part<Flat<P>, "provides">;
+
+/** What some plugins may make `provide` return. */
+export type Escaped<P> = Part<Flat<P>, "escapes">;
+
+/** The contexts that a provider sets, given what it yields. */
+export type SetBy<Yields> = Yields extends Sets<infer C> ? C : never;
+
+/**
+ * What is left of `R` once `Given` is provided. `Exclude` goes inside, so that a
+ * generic caller can declare the result as `Exclude<R, Given>`, or as `R`.
+ */
+export type Remaining<R, Given> = Requirements<Exclude<R, Given>>;
+
+/** Marks the effect that an `around` wraps, which only an earlier binding can supply. */
+export type Outward<Wrapped = unknown> = { readonly "~outward": Wrapped };
+
+/** What some bindings need from further out: the effect that they wrap, or the very thing that they provide. */
+export type Inherited<Bindings> = Bindings extends
+  Binding<infer Provides, infer Requires, unknown>
+  ? Requires extends Outward<infer Wrapped> ? Wrapped
+  : Extract<Requires, Provides>
+  : never;
+
+/** What some bindings need that `All`, their siblings, do not provide. */
+export type Lacking<Bindings, All> = Exclude<
+  Part<Bindings, "requires">,
+  All | Outward
+>;
+
+/** The contexts among `Some` that have a name in their type. Only those are sure to be the same at run time. */
+export type NamedContexts<Some> = Some extends
+  Requirement<"context", infer Name> ? string extends Name ? never : Some
+  : never;
+
+/** `Bindings` without those that one of `Later` replaces. */
+export type Surviving<Bindings, Later> = Bindings extends
+  Binding<infer Provides, unknown, unknown>
+  ? [Provides] extends [never] ? Bindings
+  : [Provides, Provides] extends [Later, NamedContexts<Provides>] ? never
+  : Bindings
+  : never;
+
+/** What some bindings provide with no help from further out. */
+export type Founded<Bindings> = Bindings extends unknown
+  ? Exclude<Part<Bindings, "provides">, Inherited<Bindings>>
+  : never;
+
+/** The contexts among `Some` that are tracked by type alone. */
+export type UnnamedContexts<Some> = Some extends
+  Requirement<"context", infer Name> ? string extends Name ? Some : never
+  : never;
+
+/**
+ * Goes through a list from last to first. `Later` is what has been provided so
+ * far, `Open` what earlier handlers could still supply, and `Lost` what only the
+ * caller can.
+ */
+export type Walk<List, All, Later = never, Open = never, Lost = never> =
+  List extends readonly [] ? Open | Lost
+    : List extends readonly [...infer Earlier, infer Last]
+      ? [Last] extends [readonly [unknown, ...unknown[]]]
+        ? Walk<[...Earlier, ...Last], All, Later, Open, Lost>
+      : Walk<
+        Earlier,
+        All,
+        Later | Provided<Last>,
+        StillOpen<Open, Last, Surviving<Flat<Last>, Later>>,
+        Lost | Lacking<Surviving<Flat<Last>, Later>, All>
+      >
+    // An array of unknown length, in which order cannot be seen.
+    :
+      | StillOpen<Open, List, Surviving<Flat<List>, Later>>
+      | Lacking<Surviving<Flat<List>, Later>, All>
+      | Lost;
+
+/** `Open` after one more item of the list, of which `Bindings` count. */
+export type StillOpen<Open, Item, Bindings> = Exclude<
+  Open | Inherited<Bindings>,
+  | Extract<Founded<Bindings>, Requirement<"effect", string>>
+  // In an array, the compiler folds bindings of one type into one.
+  | ([Item] extends [readonly unknown[]] ? UnnamedContexts<Provided<Item>>
+    : never)
+>;
+
+/** What a list of plugins requires of the caller. Order matters only if something seems to be missing. */
+export type Unmet<List> =
+  [Lacking<Flat<List>, Provided<List>> | Inherited<Flat<List>>] extends [never]
+    ? never
+    : Exclude<
+      Walk<List, Provided<List>>,
+      // What looks like its own context may be a sibling of the same type.
+      UnnamedContexts<Founded<Flat<List>>>
+    >;
