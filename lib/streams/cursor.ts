@@ -1,0 +1,105 @@
+import {
+  type AnyOperation,
+  checkOperation,
+  isOperation,
+  iterate,
+  refusal,
+} from "../kernel/checks.ts";
+import type { Run } from "../kernel/operation.ts";
+import { hasBacklog, Lease } from "../operations/internals.ts";
+import { ensure, type Subscription } from "../operations/mod.ts";
+import type { Source } from "./types.ts";
+
+export type AnySource<T, TClose> = Source<T, TClose, unknown, unknown>;
+
+/** A subscription that no scope owns has its cleanup under this key, for whoever loops over it. */
+export const RELEASE: unique symbol = /* @__PURE__ */ Symbol.for(
+  "@espalier/core.release",
+);
+
+export function checkSource(action: string, source: unknown): void {
+  if (isOperation(source)) return;
+  const suspect = Object(source);
+  if (Symbol.asyncIterator in suspect) {
+    throw refusal(action, "wrap an async iterable in stream()", source);
+  }
+  if (typeof suspect.next !== "function") {
+    throw refusal(action, "expected a stream or a subscription", source);
+  }
+}
+
+/**
+ * One pass over a source, in a scope of its own. Whatever fails in that scope is
+ * thrown by `open` or `read`, which close it before they throw or report the end.
+ */
+export class Cursor<T, TClose> {
+  readonly lease: Lease = new Lease();
+  subscription: Subscription<T, TClose, unknown> | undefined = undefined;
+  /** What `subscription.next()` returned last. */
+  latest: AnyOperation<IteratorResult<T, TClose>> | undefined = undefined;
+
+  *open(source: AnySource<T, TClose>): Generator<unknown, void> {
+    const { lease } = this;
+    try {
+      this.subscription = yield* lease.visit(subscribeTo<T, TClose>, source);
+    } catch (error) {
+      lease.fail(error);
+      yield* lease.close();
+    }
+  }
+
+  /** Gives `undefined` if the scope was closed from outside. */
+  *read(): Generator<unknown, IteratorResult<T, TClose> | undefined> {
+    const { lease } = this;
+    let result: IteratorResult<T, TClose> | undefined;
+    try {
+      result = yield* lease.visit(startReading<T, TClose>, this);
+      if (!lease.ended && Object(result) !== result) {
+        throw refusal(
+          "read a subscription",
+          "next() must end with { done, value }",
+          result,
+        );
+      }
+    } catch (error) {
+      lease.fail(error);
+      yield* lease.close();
+    }
+    // What a failed producer had queued comes before its error.
+    if (!result && lease.failures && hasBacklog(this.latest!)) {
+      result = yield* this.latest!;
+    }
+    if (!result || result.done) yield* lease.close();
+    return result;
+  }
+}
+
+function* subscribeTo<T, TClose>(
+  source: AnySource<T, TClose>,
+): Generator<unknown, Subscription<T, TClose, unknown>> {
+  if (!isOperation(source)) {
+    const release = Reflect.get(source, RELEASE);
+    if (release) yield* ensure(release);
+    return source as Subscription<T, TClose, unknown>;
+  }
+  const run = iterate(source);
+  const subscription = yield* { [Symbol.iterator]: () => run };
+  if (typeof Object(subscription).next !== "function") {
+    throw refusal(
+      "read a stream",
+      "it must give a subscription, which has next()",
+      subscription,
+    );
+  }
+  return subscription as Subscription<T, TClose, unknown>;
+}
+
+function startReading<T, TClose>(
+  cursor: Cursor<T, TClose>,
+): Run<IteratorResult<T, TClose>> {
+  const next = cursor.subscription!.next();
+  if (next !== cursor.latest || next === undefined) {
+    checkOperation("read a subscription", next);
+  }
+  return (cursor.latest = next)[Symbol.iterator]();
+}

@@ -1,0 +1,111 @@
+import { refusal } from "../kernel/checks.ts";
+import { primitive } from "../kernel/operation.ts";
+import type { Operation } from "../kernel/types.ts";
+import { action, ensure, type Subscription } from "../operations/mod.ts";
+import { SignalQueueFactory } from "./signal.ts";
+import type { Stream } from "./types.ts";
+
+/**
+ * The event names that a target's type declares.
+ *
+ * @example
+ * ```ts
+ * import type { EventList } from "@espalier/core";
+ *
+ * const name: EventList<AbortSignal> = "abort";
+ * ```
+ */
+export type EventList<Target> = Target extends {
+  // Inference sees only the last overload unless both are spelt out.
+  addEventListener(type: infer Declared, ...rest: never): void;
+  addEventListener(type: infer _Any, ...rest: never): void;
+} ? Declared & string
+  : never;
+
+/** The event that a target's `on…` property takes, or else `Event`. */
+export type EventOf<Target, Name extends string> = `on${Name}` extends
+  keyof Target
+  ? NonNullable<Target[`on${Name}`]> extends
+    (event: infer Taken, ...rest: never) => unknown ? Taken
+  : Event
+  : Event;
+
+/**
+ * A stream of a target's events. Each subscription adds a listener, queues what
+ * it hears, and removes the listener as it ends.
+ *
+ * @example
+ * ```ts
+ * import { each, on, run } from "@espalier/core";
+ *
+ * const button = new EventTarget();
+ * const task = run(function* () {
+ *   for (const event of yield* each(on(button, "click"))) {
+ *     console.log(event.type);
+ *     yield* each.next();
+ *   }
+ * });
+ * button.dispatchEvent(new Event("click"));
+ * await task.halt();
+ * ```
+ */
+export function on<
+  Target extends EventTarget,
+  Name extends EventList<Target> | (string & Record<never, never>),
+>(target: Target, name: Name): Stream<EventOf<Target, Name>, never> {
+  checkEvent(target, name);
+  return primitive(listen<EventOf<Target, Name>>, target, name);
+}
+
+function* listen<T>(
+  target: EventTarget,
+  name: string,
+): Generator<unknown, Subscription<T, never>> {
+  const queue = (yield* SignalQueueFactory.expect())<T, never>();
+  const listener = (event: Event): void => void queue.add(event as T);
+  target.addEventListener(name, listener);
+  yield* ensure(() => void target.removeEventListener(name, listener));
+  return { next: () => queue.next() };
+}
+
+/**
+ * Waits for a target's next event. The listener is removed when the event comes
+ * or the task is halted.
+ *
+ * @example
+ * ```ts
+ * import { once, run } from "@espalier/core";
+ *
+ * const controller = new AbortController();
+ * const task = run(() => once(controller.signal, "abort"));
+ * controller.abort();
+ * console.log((await task).type); // "abort"
+ * ```
+ */
+export function once<
+  Target extends EventTarget,
+  Name extends EventList<Target> | (string & Record<never, never>),
+>(target: Target, name: Name): Operation<EventOf<Target, Name>> {
+  checkEvent(target, name);
+  return action((resolve) => {
+    const listener = resolve as (event: unknown) => void;
+    target.addEventListener(name, listener);
+    return () => target.removeEventListener(name, listener);
+  }, `once ${name}`);
+}
+
+function checkEvent(target: EventTarget, name: string): void {
+  if (
+    typeof target?.addEventListener !== "function" ||
+    typeof target.removeEventListener !== "function"
+  ) {
+    throw refusal(
+      "listen",
+      "expected an EventTarget (for an EventEmitter, use stream(events.on(emitter, name)))",
+      target,
+    );
+  }
+  if (typeof name !== "string") {
+    throw refusal("listen", "the event's name must be a string", name);
+  }
+}
