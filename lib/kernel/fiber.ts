@@ -4,7 +4,7 @@ import { type Child, Frame } from "./frame.ts";
 import type { Run } from "./operation.ts";
 import type { Rank } from "./priority.ts";
 import { kernel } from "./state.ts";
-import { OPEN, RUNNING, SETTLED, WAITING } from "./status.ts";
+import { CLOSED, OPEN, RUNNING, SETTLED, WAITING } from "./status.ts";
 import type { Wait } from "./wait.ts";
 import type { Zone } from "./zone.ts";
 
@@ -74,7 +74,7 @@ export class Fiber<T = unknown> extends Frame<T> {
     kernel.current = this;
     this.status = RUNNING;
     try {
-      closed = this.advance();
+      closed = this.state === CLOSED || this.advance();
     } finally {
       kernel.current = outer;
     }
@@ -84,16 +84,16 @@ export class Fiber<T = unknown> extends Frame<T> {
 
   settle(): void {
     const parent = this.parent!;
-    this.status = SETTLED;
     if (kernel.observers) {
       for (const observer of kernel.observers) observer.settled?.(this);
     }
     parent.unlink(this);
     this.owner.settled(this, parent);
-    this.parent = this.source = undefined;
     // A closing parent waits for its children one by one.
     const { wait } = parent.fiber;
     if (wait?.subject === this) wait.resolve(undefined);
+    this.status = SETTLED;
+    this.parent = this.source = undefined;
   }
 
   /** Ends the current wait, if any, without its result. */

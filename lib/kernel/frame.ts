@@ -17,8 +17,10 @@ import {
   SETTLED,
   UNINTERRUPTED,
   UNWINDING,
+  WAITING,
   YIELDING,
 } from "./status.ts";
+import { closeStray } from "./stray.ts";
 import type { Operation } from "./types.ts";
 import { stopIntercepting, unwind } from "./unwind.ts";
 import { CARRIES_ON, nothing, Wait, type WaitKind } from "./wait.ts";
@@ -33,6 +35,8 @@ export interface Finalizer {
 }
 
 export type Child = Fiber | Finalizer;
+
+const ENDED: Run = { next: () => DONE };
 
 /** A closing frame's wait for one child to settle. */
 const closing: WaitKind<void, Fiber> = {
@@ -156,9 +160,14 @@ export class Frame<T = unknown> {
    * protected one. Says whether the fiber must be run to act on that.
    */
   interrupt(): boolean {
-    if (this.state > OPEN || this.interruption !== UNINTERRUPTED) return false;
     const { fiber } = this;
-    let first = fiber.frame;
+    if (this.state <= OPEN && this.interruption === UNINTERRUPTED) this.mark();
+    return fiber.frame.isDue() && fiber.status !== RUNNING &&
+      fiber.status !== YIELDING;
+  }
+
+  mark(): void {
+    let first = this.fiber.frame;
     for (let frame = first;; frame = frame.parent!) {
       if (frame.isProtected()) first = frame;
       if (frame === this) break;
@@ -167,10 +176,7 @@ export class Frame<T = unknown> {
       if (frame.state <= OPEN) frame.interruption = REQUESTED;
       if (frame === this) break;
     }
-    // Releasing may run the fiber, so it comes before the answer.
     if (kernel.gate) batch(kernel.gate.release, this as Frame);
-    return fiber.frame.isDue() && fiber.status !== RUNNING &&
-      fiber.status !== YIELDING;
   }
 
   /** Runs the frame until it has to wait (false) or has closed (true). */
@@ -193,7 +199,11 @@ export class Frame<T = unknown> {
           this.value = result.value;
         }
       } catch (error) {
+        // If the stack overflows in record(), the retry must not resume this run.
+        const { run } = this;
+        this.run = ENDED;
         this.record(error);
+        this.run = run;
       }
       // The run has ended. Its caller is returned, never resumed or thrown into.
       this.run = (caller = this.callers?.pop()) ?? this.closeNext();
@@ -218,13 +228,7 @@ export class Frame<T = unknown> {
     this.state = CLOSING;
     if (this.interruption === REQUESTED) this.interruption = INTERRUPTED;
     if (kernel.gate) resume(this);
-    if (fiber.frame !== this) {
-      // A hand-written iterator or a stack overflow dropped a boundary half way.
-      let stray = fiber.frame;
-      while (stray.parent !== this) stray = stray.parent!;
-      stray.interrupt();
-      return stray;
-    }
+    if (fiber.frame !== this) return closeStray(this);
     fiber.cancelWait();
     for (let child; (child = this.newest) !== undefined;) {
       if ("cleanup" in child) {
@@ -235,7 +239,9 @@ export class Frame<T = unknown> {
         if (child.layer?.frame === this) this.env = child.layer;
         return child.cleanup[Symbol.iterator]();
       }
-      if (child.interrupt()) runNow(child, kernel.zone);
+      // A child that is parked on nothing had its step cut short by a stack overflow.
+      const stranded = child.status === WAITING && child.wait === undefined;
+      if (child.interrupt() || stranded) runNow(child, kernel.zone);
       if (child.status !== SETTLED) return new Wait(closing, child);
     }
     this.state = CLOSED;

@@ -11,9 +11,17 @@
  * @module
  */
 import type { Fiber } from "./fiber.ts";
-import { spend, spendAll } from "./slice.ts";
+import { spend, spendAll, withGrace } from "./slice.ts";
 import { type FiberList, kernel } from "./state.ts";
-import { HELD, PASSED, PASSING, READY, WAITING, YIELDING } from "./status.ts";
+import {
+  HELD,
+  PASSED,
+  PASSING,
+  READY,
+  RUNNING,
+  WAITING,
+  YIELDING,
+} from "./status.ts";
 import type { Zone } from "./zone.ts";
 
 const PATIENCE = 1024;
@@ -47,6 +55,7 @@ function dequeue(fiber: Fiber): void {
   } else if (fiber.status === PASSING) {
     remove(passing, fiber);
   }
+  fiber.status = WAITING;
 }
 
 /** Makes a parked fiber ready. Outside the scheduler, that runs it and all that it wakes. */
@@ -54,8 +63,8 @@ export function wake(fiber: Fiber): void {
   const { status } = fiber;
   if (status === PASSING) remove(passing, fiber);
   else if (status !== WAITING && status !== HELD) return;
-  fiber.status = READY;
   append(ready, fiber);
+  fiber.status = READY;
   fiber.rank?.enter();
   if (fiber.newest !== undefined || fiber.frame !== fiber) kernel.epoch++;
   if (kernel.nesting === 0) drain();
@@ -70,7 +79,12 @@ export function runNow(fiber: Fiber, zone: Zone | undefined): void {
   kernel.nesting++;
   try {
     inZone(step, fiber);
-    if (kernel.nesting === 1) runReady();
+    if (kernel.nesting === 1) withGrace(runReady);
+  } catch (error) {
+    // The caller left too little native stack. From the queue there is plenty.
+    if (fiber.status !== RUNNING) throw error;
+    fiber.status = WAITING;
+    wake(fiber);
   } finally {
     kernel.nesting--;
     kernel.zone = outerZone;
@@ -145,8 +159,8 @@ function step(fiber: Fiber): void {
   kernel.streak = 0;
   fiber.step();
   if (fiber.status === YIELDING) {
-    fiber.status = PASSING;
     append(passing, fiber);
+    fiber.status = PASSING;
   }
   if (kernel.observers) {
     for (const observer of kernel.observers) observer.stepped?.(fiber);

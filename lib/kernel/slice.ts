@@ -31,6 +31,20 @@ export function spendAll(): void {
   fuel = 0;
 }
 
+/**
+ * Calls `drain` with some steps guaranteed, however late it is. Otherwise what
+ * `run()` and `halt()` have done by the time they return would depend on timing.
+ */
+export function withGrace(drain: () => void): void {
+  const { overdue } = kernel;
+  const left = fuel;
+  kernel.overdue = false;
+  fuel = LONGEST_STRIDE;
+  drain();
+  kernel.overdue ||= overdue;
+  fuel = Math.min(fuel, left);
+}
+
 function readClock(carryOn: () => void): void {
   const now = clock.now();
   fuel = stride = now - lastReading < 1

@@ -83,7 +83,9 @@ export function unwind(stack: Stack, bare: boolean): IteratorResult<unknown> {
     try {
       result = method?.call(run, HALTED) ?? DONE;
     } finally {
-      stopIntercepting();
+      // Not a call, which could overflow the stack and leave it replaced.
+      if (intercepting) generators.return = nativeReturn;
+      intercepting = false;
       found = delegate;
       delegate = undefined;
       // A hand-written iterator took the "not done" for an end, and `run` has

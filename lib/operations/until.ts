@@ -4,7 +4,6 @@ import { kernel } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
 import {
   CARRIES_ON,
-  nothing,
   PENDING,
   REJECTED,
   RESOLVED,
@@ -39,7 +38,9 @@ export function awaitPromise<T>(promise: PromiseLike<T>): Run<T> {
 /** Keeps the promise of an `until` that will never start from being an unhandled rejection. */
 export function disregard(operation: unknown): void {
   if (operation instanceof Primitive && operation.start === awaitPromise) {
-    operation.a.then(nothing, nothing);
+    const promise = operation.a;
+    if (spares.has(promise)) return;
+    spares.set(promise, listen(promise, { wait: undefined, next: undefined }));
   }
 }
 
