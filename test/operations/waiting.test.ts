@@ -1,0 +1,139 @@
+import assert from "node:assert/strict";
+import { mock, test } from "node:test";
+import {
+  action,
+  all,
+  createQueue,
+  lift,
+  race,
+  run,
+  sleep,
+  spawn,
+  withResolvers,
+} from "@espalier/core";
+import { failure, pass, tick, turn } from "../support.ts";
+
+test("all gives results in the order given, and nothing for nothing", async () => {
+  const slow = withResolvers();
+  assert.deepEqual(
+    await run(() => all([slow.operation, lift(slow.resolve)("slow"), all([])])),
+    ["slow", undefined, []],
+  );
+});
+
+test("one operation can be run many times at once", async () => {
+  const nap = sleep(1), both = race([all([nap, nap])]);
+  assert.equal((await run(() => all([both, both]))).flat().length, 4);
+});
+
+test("an action's cleanup runs once, however it ends", async () => {
+  for (
+    const start of [
+      (ok) => (ok(), ok()),
+      (ok, no) => (no("no"), ok()),
+      (ok) => queueMicrotask(ok),
+      () => {},
+    ]
+  ) {
+    let cleanups = 0;
+    const task = run(() =>
+      action((ok, no) => (start(ok, no), () => cleanups++))
+    );
+    task.catch(() => {});
+    await turn();
+    await task.halt();
+    assert.equal(cleanups, 1);
+  }
+});
+
+test("withResolvers keeps its first outcome for every task, early or late", async () => {
+  const { operation, resolve, reject } = withResolvers();
+  const early = failure(run(() => operation));
+  reject("first");
+  resolve("second");
+  assert.deepEqual([await early, await failure(run(() => operation))], [
+    "first",
+    "first",
+  ]);
+});
+
+test("sleep lasts its full length past 2^31 ms, and for ever if infinite", async () => {
+  mock.timers.enable({ apis: ["setTimeout"] });
+  try {
+    const woke = [];
+    const tasks = [2 ** 31 + 5, Infinity, -1].map((duration) =>
+      run(function* () {
+        yield* sleep(duration);
+        woke.push(duration);
+      })
+    );
+    for (
+      const [elapse, expected] of [[2 ** 31 - 1, [-1]], [5, [-1]], [1, [
+        -1,
+        2 ** 31 + 5,
+      ]]]
+    ) {
+      mock.timers.tick(elapse);
+      await turn();
+      assert.deepEqual(woke, expected);
+    }
+    await tasks[1].halt();
+  } finally {
+    mock.timers.reset();
+  }
+});
+
+function* consume(queue, log, name) {
+  const { done, value } = yield* queue.next();
+  log.push(`${name} ${done ? "ends with" : "gets"} ${value}`);
+}
+
+test("a queue serves consumers in order, then ends every one of them", async () => {
+  const queue = createQueue(), log = [];
+  queue.add(1);
+  const task = run(() =>
+    all(["a", "b", "c", "d"].map((name) => consume(queue, log, name)))
+  );
+  queue.add(2);
+  queue.close("end");
+  queue.close("again");
+  queue.add(3);
+  await task;
+  await run(() => consume(queue, log, "late"));
+  assert.deepEqual(log, [
+    "a gets 1",
+    "b gets 2",
+    "c ends with end",
+    "d ends with end",
+    "late ends with end",
+  ]);
+});
+
+test("an item meant for a halted consumer goes to the next, even once the queue has closed", async () => {
+  const queue = createQueue(), log = [];
+  await run(function* () {
+    const first = yield* spawn(() => consume(queue, log, "first"));
+    yield* spawn(() => consume(queue, log, "second"));
+    const third = yield* spawn(() => consume(queue, log, "third"));
+    yield* pass();
+    queue.add("job");
+    queue.close("end");
+    yield* first.halt();
+    yield* third;
+  });
+  assert.deepEqual(log, ["second gets job", "third ends with end"]);
+});
+
+test("an item that comes back keeps its place", async () => {
+  const queue = createQueue(), log = [];
+  await run(function* () {
+    const consumer = yield* spawn(() => consume(queue, log, "halted"));
+    yield* tick();
+    queue.add(1);
+    queue.add(2);
+    yield* consumer.halt();
+    yield* consume(queue, log, "next");
+    yield* consume(queue, log, "next");
+  });
+  assert.deepEqual(log, ["next gets 1", "next gets 2"]);
+});
