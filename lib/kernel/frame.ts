@@ -15,6 +15,7 @@ import {
   REQUESTED,
   RUNNING,
   SETTLED,
+  TOO_LATE,
   UNINTERRUPTED,
   UNWINDING,
   WAITING,
@@ -150,6 +151,11 @@ export class Frame<T = unknown> {
     return this.interruption === REQUESTED && !this.shielded;
   }
 
+  /** For a frame that has closed: whether its body was stopped before it had a result. */
+  wasStopped(): boolean {
+    return this.interruption === INTERRUPTED;
+  }
+
   /** Whether what runs inside is safe from interruptions of this frame and those around it. */
   isProtected(): boolean {
     return this.shielded || this.state > OPEN;
@@ -161,7 +167,7 @@ export class Frame<T = unknown> {
    */
   interrupt(): boolean {
     const { fiber } = this;
-    if (this.state <= OPEN && this.interruption === UNINTERRUPTED) this.mark();
+    if (this.interruption === UNINTERRUPTED) this.mark();
     return fiber.frame.isDue() && fiber.status !== RUNNING &&
       fiber.status !== YIELDING;
   }
@@ -174,6 +180,7 @@ export class Frame<T = unknown> {
     }
     for (let frame = first;; frame = frame.parent!) {
       if (frame.state <= OPEN) frame.interruption = REQUESTED;
+      else frame.interruption ||= TOO_LATE;
       if (frame === this) break;
     }
     if (kernel.gate) batch(kernel.gate.release, this as Frame);

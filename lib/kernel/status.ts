@@ -37,3 +37,5 @@ export const UNINTERRUPTED = 0;
 export const REQUESTED = 1;
 /** It has acted on the request. */
 export const INTERRUPTED = 2;
+/** The body had ended by itself. The request only gets its cleanup through a pause. */
+export const TOO_LATE = 3;

@@ -63,7 +63,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
     this.fiber = this.halting = undefined;
     if (halting) halting.target = undefined;
     if (fiber.failures) this.failed(fiber, parent, halting);
-    else if (fiber.interruption) this.settle(HALTED, undefined);
+    else if (fiber.wasStopped()) this.settle(HALTED, undefined);
     else this.settle(RESOLVED, fiber.value);
     halting?.settle(RESOLVED, undefined);
   }
@@ -79,7 +79,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
     const stamp = firstStamp(fiber);
     // A scope that is closing takes the failures of the children that it halts.
     const supervisor =
-      parent === parent.fiber && !(parent.interruption && fiber.interruption)
+      parent === parent.fiber && !(parent.interruption && fiber.wasStopped())
         ? parent.fiber.owner.supervisor
         : undefined;
     const report = (): void => {

@@ -78,7 +78,7 @@ class Provision implements Owner {
       caller.reject(merge(failures));
     } else {
       caller.reject(
-        fiber.interruption ? new HaltError() : new Error(
+        fiber.wasStopped() ? new HaltError() : new Error(
           "Cannot use a resource that ended without a value: its body must yield* provide(value)",
         ),
       );
