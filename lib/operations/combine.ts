@@ -108,7 +108,7 @@ class Group implements Owner {
   settled(member: Fiber, parent: Frame): void {
     if (member.failures) {
       parent.crash(merge(member.failures), firstStamp(member));
-    } else if (member.interruption) {
+    } else if (member.wasStopped()) {
       disregard(member.source);
     } else {
       const { results } = this;
