@@ -3,6 +3,7 @@ import { fallback, type Readable, readNow } from "../kernel/environment.ts";
 import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import type {
+  Effect,
   Operation,
   Requirement,
   Requirements,
@@ -10,6 +11,7 @@ import type {
 } from "../kernel/types.ts";
 import { type Binding, describe } from "./binding.ts";
 import { withLayer } from "./layer.ts";
+import type { Remaining } from "./requirements.ts";
 
 /** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
 export interface ContextMethods<
@@ -25,7 +27,10 @@ export interface ContextMethods<
   /** Reads the value, or the default. Throws `MissingContextError` without either. */
   expect(): Operation<T, Need>;
   /** Sets the value for the current scope and everything below it. */
-  readonly set: (value: T) => Operation<T, Sets<Self>>;
+  // `Operation<T, Sets<Self>>`, spelled out so that it is also an `Operation<T>`.
+  readonly set: (value: T) => {
+    [Symbol.iterator](): Iterator<Effect | Sets<Self>, T, unknown>;
+  };
   /** Undoes `set` in the current scope, and says whether there was anything to undo. A provided value stays. */
   delete(): Operation<boolean>;
   /**
@@ -35,7 +40,7 @@ export interface ContextMethods<
   with<Result, R = never>(
     value: T,
     operation: (value: T) => Operation<Result, R>,
-  ): Operation<Result, Exclude<Exclude<R, Self>, Sets<Self>>>;
+  ): Operation<Result, Remaining<R, Self>>;
   /** Binds the context to a value, for `provide`. */
   readonly of: (value: T) => Binding<Self>;
   /**

@@ -19,8 +19,19 @@ export type Part<Bindings, Name extends keyof Binding<never>["~binding"]> =
   Bindings extends { readonly "~binding": Record<Name, infer Found> } ? Found
     : never;
 
-/** What some plugins provide. */
-export type Provided<P> = Part<Flat<P>, "provides">;
+/** What a plugin provides. A union is a choice, and provides only what each of its members does. */
+export type Provided<P> = Exclude<Offered<P>, Omitted<P, Offered<P>>>;
+
+/** What any member of a union of plugins provides. */
+export type Offered<P> = 0 extends 1 & P ? never
+  : P extends readonly unknown[]
+    ? number extends P["length"] ? Part<Flat<P>, "provides">
+    : { [Index in keyof P]: Provided<P[Index]> }[number]
+  : Part<P, "provides">;
+
+/** The part of `All` that some member of a union of plugins leaves out. */
+export type Omitted<P, All> = P extends unknown ? Exclude<All, Offered<P>>
+  : never;
 
 /** What some plugins may make `provide` return. */
 export type Escaped<P> = Part<Flat<P>, "escapes">;

@@ -28,11 +28,11 @@ export function unchecked<T>(
  *
  * @example
  * ```ts
- * import { createContext, type Operation, run, strip } from "@espalier/core";
+ * import { createContext, run, strip } from "@espalier/core";
  *
  * const User = createContext<string, "user">("user");
  *
- * const signIn: Operation<string> = strip(User.set("ada"));
+ * const signIn = strip(User.set("ada")); // Operation<string>
  * await run(() => signIn);
  * ```
  */

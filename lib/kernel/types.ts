@@ -211,7 +211,21 @@ export interface Requirement<Kind extends string, Name extends string> {
   readonly "~requirement": { kind: Kind; name: Name };
 }
 
-/** The mark that `set` leaves among an operation's yields, for `provide` to read. */
+/**
+ * The mark that `set` leaves among an operation's yields, for `provide` to read.
+ * It is not a requirement.
+ *
+ * @example
+ * ```ts
+ * import { createContext, type Operation, type Sets } from "@espalier/core";
+ *
+ * const User = createContext<string, "user">("user");
+ *
+ * export function* signIn(): Operation<void, Sets<typeof User>> {
+ *   yield* User.set("ada");
+ * }
+ * ```
+ */
 export interface Sets<C> extends Omit<Effect, "~plain"> {
   /** @ignore Never present. */
   readonly "~sets": C;
@@ -226,7 +240,12 @@ export type Requirements<Yields> = Exclude<Yields, Effect>;
  */
 export type Satisfied<R, Held = never> = 0 extends 1 & R ? unknown
   : [Exclude<R, Effect | Held>] extends [never] ? unknown
-  : Complaint<Exclude<R, Effect | Held>>;
+  : Together<Complaint<Exclude<R, Effect | Held>>>;
+
+/** One message as it is, and several in a tuple. Of a bare union the compiler would print only the first. */
+export type Together<Message, All = Message> = Message extends unknown
+  ? [All] extends [Message] ? Message : [All]
+  : never;
 
 /** The compile error for each missing requirement. */
 export type Complaint<Missing> = Missing extends

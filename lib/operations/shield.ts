@@ -9,7 +9,7 @@ import {
 import { primitive } from "../kernel/operation.ts";
 import { shielded } from "../kernel/shield.ts";
 import { currentFiber, PARKED } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
+import type { Operation, Requirements } from "../kernel/types.ts";
 import { type Called, type CallNeeds, invoke } from "./call.ts";
 import { ensure } from "./ensure.ts";
 
@@ -43,7 +43,7 @@ export function toOperation<T>(
  */
 export function shield<T, R = never>(
   operation: Operation<T, R> | (() => Operation<T, R>),
-): Operation<T, R> {
+): Operation<T, Requirements<R>> {
   return primitive(shielded<T>, toOperation("shield", operation));
 }
 
