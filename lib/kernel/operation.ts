@@ -9,23 +9,28 @@ export type Run<T = unknown> = Iterator<unknown, T, unknown>;
  * see a single shape at each `yield*`.
  */
 export class Primitive<T, A = unknown, B = unknown> implements Operation<T> {
-  readonly start: (a: A, b: B) => Run<T>;
-  readonly a: A;
-  readonly b: B;
+  declare readonly startRun: (a: A, b: B) => Run<T>;
+  declare readonly a: A;
+  declare readonly b: B;
+  declare readonly [Symbol.iterator]: () => Iterator<Effect, T, unknown>;
 
   constructor(start: (a: A, b: B) => Run<T>, a: A, b: B) {
-    this.start = start;
+    this.startRun = start;
     this.a = a;
     this.b = b;
+    // Its own property, so that `{ ...operation, extra }` is an operation too.
+    this[Symbol.iterator] = startPrimitive<T, A, B>;
   }
 
   get [Symbol.toStringTag](): string {
     return "Operation";
   }
+}
 
-  [Symbol.iterator](): Iterator<Effect, T, unknown> {
-    return this.start(this.a, this.b) as Iterator<Effect, T, unknown>;
-  }
+function startPrimitive<T, A, B>(
+  this: Primitive<T, A, B>,
+): Iterator<Effect, T, unknown> {
+  return this.startRun(this.a, this.b) as Iterator<Effect, T, unknown>;
 }
 
 /**

@@ -84,12 +84,14 @@ export class ScopeHandle implements Scope<unknown> {
   }
 }
 
+/** The contexts in which Effection's operations keep their own machinery. */
+const EFFECTION_STATE = /^(@effection\/|(api::Scope|each|exit)$)/;
+
 function checked<T>(context: ContextKey<T>): ContextKey<T> {
   if (typeof context?.name !== "string") {
     throw refusal("use a context", "make one with createContext()", context);
   }
-  // Effection's operations keep their own machinery under such names.
-  if (context.name.startsWith("@effection/") && !("optional" in context)) {
+  if (EFFECTION_STATE.test(context.name) && !("optional" in context)) {
     throw new Error(
       "Cannot run this Effection operation directly: wrap it in fromEffection()",
     );

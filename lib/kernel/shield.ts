@@ -32,15 +32,17 @@ export function* shielded<T>(
 export function* leave(target: Frame): Generator<unknown, never> {
   const frames = currentFiber().protectorsWithin(target) ?? [];
   if (target.interrupt()) wake(target.fiber);
-  for (const frame of frames) {
-    frame.shielded = false;
-    for (let inner = frame.fiber.frame;; inner = inner.parent!) {
-      if (inner === frame || !inner.isProtected()) {
-        inner.interruption = REQUESTED;
+  for (const protector of frames) {
+    const { fiber } = protector;
+    // All of that fiber stops, or it would go on once the protector had ended.
+    for (let frame = fiber.frame;; frame = frame.parent!) {
+      if (frames.includes(frame)) frame.shielded = false;
+      if (frames.includes(frame) || !frame.isProtected()) {
+        frame.interruption = REQUESTED;
       }
-      if (inner === frame) break;
+      if (frame === fiber || frame === target) break;
     }
-    wake(frame.fiber);
+    wake(fiber);
   }
   for (;;) yield PARKED.value;
 }

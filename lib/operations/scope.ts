@@ -78,7 +78,12 @@ export type OwnedScope<R = never> =
  * await destroy();
  * ```
  */
-export function createScope<R = never>(parent?: Scope<R>): OwnedScope<R> {
+export function createScope(parent?: undefined): OwnedScope;
+/** Makes a scope under `parent`, which holds what the parent does. */
+export function createScope<R = never>(parent: Scope<R>): OwnedScope<R>;
+/** Makes a scope under `parent` if there is one, and promises nothing. */
+export function createScope(parent?: Scope): OwnedScope;
+export function createScope(parent?: Scope): OwnedScope {
   const above = handleOf("create a scope", parent ?? global);
   const { frame } = above;
   return openScope(

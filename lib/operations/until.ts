@@ -37,7 +37,7 @@ export function awaitPromise<T>(promise: PromiseLike<T>): Run<T> {
 
 /** Keeps the promise of an `until` that will never start from being an unhandled rejection. */
 export function disregard(operation: unknown): void {
-  if (operation instanceof Primitive && operation.start === awaitPromise) {
+  if (operation instanceof Primitive && operation.startRun === awaitPromise) {
     const promise = operation.a;
     if (spares.has(promise)) return;
     spares.set(promise, listen(promise, { wait: undefined, next: undefined }));

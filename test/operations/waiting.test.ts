@@ -26,6 +26,11 @@ test("one operation can be run many times at once", async () => {
   assert.equal((await run(() => all([both, both]))).flat().length, 4);
 });
 
+test("an operation spread into an object is still an operation", async () => {
+  const extended = { ...all([]), start: "extra" };
+  assert.deepEqual(await run(() => extended), []);
+});
+
 test("an action's cleanup runs once, however it ends", async () => {
   for (
     const start of [
