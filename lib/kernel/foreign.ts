@@ -16,9 +16,12 @@ const answer: WaitKind<unknown, Callback, string> = {
   external: true,
   mode: MAY_SPIN,
   begin(wait): void {
-    wait.subject((result) =>
-      result.ok ? wait.resolve(result.value) : wait.reject(result.error)
-    );
+    wait.subject((result) => {
+      if (result.ok) return wait.resolve(result.value);
+      // This is how `Err` wraps a value that is not an error.
+      const { error } = result;
+      wait.reject(error?.name === "ThrownValueError" ? error.cause : error);
+    });
   },
   end: nothing,
 };

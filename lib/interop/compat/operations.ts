@@ -1,0 +1,164 @@
+import * as core from "../../../mod.ts";
+import type { Operation, Result, Stream } from "../../../mod.ts";
+import { checkFunction } from "../../kernel/checks.ts";
+import { primitive } from "../../kernel/operation.ts";
+import { invoke } from "../../operations/call.ts";
+import type { Yielded } from "./types.ts";
+
+/**
+ * Calls an async function, and waits for its result. Unlike the `call` of
+ * `@espalier/core` it opens no scope, so what a generator function starts is the
+ * caller's.
+ *
+ * @example
+ * ```ts
+ * import { call, run } from "@espalier/core/compat";
+ *
+ * console.log(await run(() => call(() => Promise.resolve(7))));
+ * ```
+ */
+export function call<T, Args extends unknown[] = []>(
+  fn: (...args: Args) => PromiseLike<T>,
+): Operation<T>;
+/** Calls a function, and runs the operation that it returns in the current scope. */
+export function call<T, Args extends unknown[] = []>(
+  fn: (...args: Args) => Operation<T>,
+): Operation<T>;
+/** Calls a plain function. */
+export function call<T, Args extends unknown[] = []>(
+  fn: (...args: Args) => T,
+): Operation<T>;
+export function call(
+  fn: (...args: unknown[]) => unknown,
+  ...args: unknown[]
+): Operation<unknown> {
+  checkFunction("call", fn);
+  return primitive(invoke, () => fn(...args));
+}
+
+/**
+ * Runs operations at the same time, and gives their results in order. If one
+ * fails, the rest are halted.
+ *
+ * @example
+ * ```ts
+ * import { all, run, sleep } from "@espalier/core/compat";
+ *
+ * await run(() => all([sleep(1), sleep(2)]));
+ * ```
+ */
+export function all<Members extends readonly Operation<unknown>[] | []>(
+  operations: Members,
+): Operation<{ -readonly [K in keyof Members]: Yielded<Members[K]> }> {
+  return core.all(listed(operations)) as Operation<never>;
+}
+
+/**
+ * Runs operations at the same time, and gives a `Result` for each, in order.
+ *
+ * @example
+ * ```ts
+ * import { allSettled, run, sleep } from "@espalier/core/compat";
+ *
+ * const [slept] = await run(() => allSettled([sleep(1)]));
+ * ```
+ */
+export function allSettled<Members extends readonly Operation<unknown>[] | []>(
+  operations: Members,
+): Operation<{ -readonly [K in keyof Members]: Result<Yielded<Members[K]>> }> {
+  return core.allSettled(listed(operations)) as Operation<never>;
+}
+
+/**
+ * Gives the outcome of the first operation to end, and halts the rest. With no
+ * operations it waits until it is halted.
+ *
+ * @example
+ * ```ts
+ * import { race, run, sleep } from "@espalier/core/compat";
+ *
+ * await run(() => race([sleep(1), sleep(60_000)]));
+ * ```
+ */
+export function race<Member extends Operation<unknown>>(
+  operations: readonly Member[],
+): Operation<Yielded<Member>> {
+  const members = listed(operations);
+  return (members?.length === 0
+    ? core.suspend()
+    : core.race(members)) as Operation<never>;
+}
+
+/** Effection takes any iterable, whatever its types say. What is not one is left for the core to refuse. */
+function listed(
+  operations: readonly Operation<unknown>[],
+): readonly Operation<unknown>[] {
+  return Array.isArray(operations) || !(Symbol.iterator in Object(operations))
+    ? operations
+    : Array.from(operations);
+}
+
+/**
+ * Runs `cleanup` when the current scope ends, and waits for the operation or
+ * promise that it returns.
+ *
+ * @example
+ * ```ts
+ * import { ensure, run } from "@espalier/core/compat";
+ *
+ * await run(() => ensure(() => console.log("closed")));
+ * ```
+ */
+export function ensure(
+  cleanup: () => Operation<unknown> | void,
+): Operation<void> {
+  return core.ensure(cleanup);
+}
+
+/**
+ * Waits for some milliseconds. Like `setTimeout`, it takes what is not a number
+ * for 0.
+ *
+ * @example
+ * ```ts
+ * import { run, sleep } from "@espalier/core/compat";
+ *
+ * await run(() => sleep(1));
+ * ```
+ */
+export function sleep(duration: number): Operation<void> {
+  return core.sleep(Number(duration) || 0);
+}
+
+/**
+ * Ends the program that `main` started, with a status and perhaps a message,
+ * after its cleanup.
+ *
+ * @example
+ * ```ts
+ * import { exit, type Operation } from "@espalier/core/compat";
+ *
+ * function* check(args: string[]): Operation<void> {
+ *   if (args.length === 0) yield* exit(2, "usage: greet <name>");
+ * }
+ * ```
+ */
+export const exit: (status: number, message?: string) => Operation<void> =
+  core.exit;
+
+/**
+ * A stream that ticks every `period` milliseconds.
+ *
+ * @example
+ * ```ts
+ * import { interval, run } from "@espalier/core/compat";
+ *
+ * await run(function* () {
+ *   const ticks = yield* interval(1);
+ *   yield* ticks.next();
+ * });
+ * ```
+ */
+export function interval(period: number): Stream<void, never> {
+  return core.interval(Number(period) || 0);
+}
