@@ -137,7 +137,9 @@ export interface Task<T> extends Future<T> {
  * import { run, sleep, spawn, type SpawnOptions } from "@espalier/core";
  *
  * const background: SpawnOptions = { priority: "low" };
- * await run(() => spawn(() => sleep(1), background));
+ * await run(function* () {
+ *   yield* spawn(() => sleep(1), background);
+ * });
  * ```
  */
 export interface SpawnOptions {
