@@ -16,7 +16,8 @@ export function nameOf(fiber: Fiber): string {
   if (source === undefined) return "scope";
   // A member of `all` or `race` is an operation, which may wrap a function.
   const body = typeof source === "function" ? source : Object(source).b;
-  const name = typeof body === "function" ? body.name : undefined;
+  // A factory has its context's name.
+  const { name } = Object(typeof body === "function" ? body : source);
   return typeof name === "string" && name !== "" ? name : "anonymous";
 }
 

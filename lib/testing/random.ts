@@ -7,7 +7,7 @@ function scatter(bits: number): number {
 
 /**
  * Numbers from 0 up to 1 that depend only on `seed` and `stream`, on every
- * host. Users keep seeds in their tests, so the sequence must never change.
+ * host.
  */
 export function seededRandom(seed: number, stream: number): () => number {
   let state = scatter(scatter(scatter(stream) ^ seed / 2 ** 32) ^ seed);

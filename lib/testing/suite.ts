@@ -66,6 +66,9 @@ export class Suite {
     );
     try {
       await start(handleOf("test", scope).frame);
+    } catch (error) {
+      if (frame.failures) await this.#life;
+      throw error;
     } finally {
       await scope[Symbol.asyncDispose]();
     }
