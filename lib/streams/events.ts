@@ -1,7 +1,7 @@
 import { refusal } from "../kernel/checks.ts";
 import { primitive } from "../kernel/operation.ts";
 import type { Operation } from "../kernel/types.ts";
-import { action, ensure, type Subscription } from "../operations/mod.ts";
+import { ensure, type Subscription, withResolvers } from "../operations/mod.ts";
 import { SignalQueueFactory } from "./signal.ts";
 import type { Stream } from "./types.ts";
 
@@ -87,11 +87,18 @@ export function once<
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Operation<EventOf<Target, Name>> {
   checkEvent(target, name);
-  return action((resolve) => {
-    const listener = resolve as (event: unknown) => void;
-    target.addEventListener(name, listener);
-    return () => target.removeEventListener(name, listener);
-  }, `once ${name}`);
+  return primitive(hear<EventOf<Target, Name>>, target, name);
+}
+
+/** Not an `action`, which would hold a virtual clock still for an event that may never come. */
+function* hear<T>(target: EventTarget, name: string): Generator<unknown, T> {
+  const { operation, resolve } = withResolvers<unknown>(`once ${name}`);
+  target.addEventListener(name, resolve);
+  try {
+    return (yield* operation) as T;
+  } finally {
+    target.removeEventListener(name, resolve);
+  }
 }
 
 function checkEvent(target: EventTarget, name: string): void {

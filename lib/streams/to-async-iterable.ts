@@ -2,7 +2,7 @@ import { refusal } from "../kernel/checks.ts";
 import { HaltError } from "../kernel/errors.ts";
 import { primitive } from "../kernel/operation.ts";
 import type { Operation, Satisfied, Scope, Task } from "../kernel/types.ts";
-import { action } from "../operations/mod.ts";
+import { withResolvers } from "../operations/mod.ts";
 import { type AnySource, checkSource, Cursor } from "./cursor.ts";
 import type { Source } from "./types.ts";
 
@@ -87,24 +87,20 @@ class Outlet<T, TClose> implements AsyncIterableIterator<T, TClose, undefined> {
 
   *#serve(source: AnySource<T, TClose>): Generator<unknown, void> {
     const requests = this.#requests;
-    const demand: Operation<void> = action((resolve) => {
-      this.#wake = resolve;
-      return () => this.#wake = undefined;
-    }, "demand");
     const cursor = new Cursor<T, TClose>();
     let failure: { error: unknown } | undefined;
     try {
       try {
         yield* cursor.open(source);
         for (let done = false; !done;) {
-          if (requests.length === 0) yield* demand;
+          if (requests.length === 0) yield* this.#demand();
           const result = (yield* cursor.read())!;
           requests.shift()!.resolve(result);
           done = Boolean(result.done);
         }
       } catch (error) {
         failure = { error };
-        if (requests.length === 0) yield* demand;
+        if (requests.length === 0) yield* this.#demand();
       }
       this.#end(failure);
       failure = undefined;
@@ -115,6 +111,12 @@ class Outlet<T, TClose> implements AsyncIterableIterator<T, TClose, undefined> {
       if (failure) lease.fail(failure.error);
       yield* lease.close();
     }
+  }
+
+  #demand(): Operation<void> {
+    const { operation, resolve } = withResolvers<void>("demand");
+    this.#wake = resolve;
+    return operation;
   }
 
   /** Only the first call counts. */
