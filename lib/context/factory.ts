@@ -140,7 +140,7 @@ class Factory implements Owner, Vertex<Factory> {
     if (fiber.failures && ended.state === PENDING && !isReleased(this)) {
       const error = merge(fiber.failures);
       // A lazy factory's failure is for those who asked, if any are still there.
-      if (!this.lazy || !ended.watchers?.waits.first) {
+      if (!this.lazy || !ended.watchers?.first) {
         parent.crash(error, firstStamp(fiber));
       }
       ended.settle(REJECTED, error);

@@ -15,7 +15,7 @@ export interface Cell {
 }
 
 /** A lookup that has to climb further than this leaves a shortcut. */
-const NEAR = 3;
+const NEAR = 6;
 
 /**
  * One link in a chain of context values. A frame borrows its parent's until it

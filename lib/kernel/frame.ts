@@ -1,7 +1,7 @@
 import { Environment } from "./environment.ts";
 import { type Failures, merge } from "./failures.ts";
 import type { Fiber } from "./fiber.ts";
-import type { Run } from "./operation.ts";
+import { Answer, ENDED, type Run } from "./operation.ts";
 import { resume } from "./pause.ts";
 import type { Lane } from "./priority.ts";
 import { batch, giveWay, runNow, streakEnded, wake } from "./scheduler.ts";
@@ -22,6 +22,7 @@ import {
   YIELDING,
 } from "./status.ts";
 import { closeStray } from "./stray.ts";
+import { suspension } from "./suspension.ts";
 import type { Operation } from "./types.ts";
 import { stopIntercepting, unwind } from "./unwind.ts";
 import { CARRIES_ON, nothing, Wait, type WaitKind } from "./wait.ts";
@@ -36,8 +37,6 @@ export interface Finalizer {
 }
 
 export type Child = Fiber | Finalizer;
-
-const ENDED: Run = { next: () => DONE };
 
 /** A closing frame's wait for one child to settle. */
 const closing: WaitKind<void, Fiber> = {
@@ -220,13 +219,16 @@ export class Frame<T = unknown> {
 
   beginUnwinding(): IteratorResult<unknown> {
     const { fiber } = this;
-    const bare = fiber.wait === undefined;
+    const { run } = this;
+    const { wait } = fiber;
     this.interruption = INTERRUPTED;
     if (this.state < UNWINDING) this.state = UNWINDING;
     // It may have been about to give way.
     fiber.status = RUNNING;
     fiber.cancelWait();
-    return unwind(this, bare);
+    // A body that is just a wait has no generators to unwind.
+    if (run === wait || run === suspension) return DONE;
+    return unwind(this, wait === undefined);
   }
 
   /** Closes what can be closed at once, newest first. Returns what must be run next, if anything. */
@@ -244,7 +246,13 @@ export class Frame<T = unknown> {
           this.env = this.env.parent!;
         }
         if (child.layer?.frame === this) this.env = child.layer;
-        return child.cleanup[Symbol.iterator]();
+        try {
+          const run = child.cleanup[Symbol.iterator]();
+          if (run !== ENDED) return run;
+        } catch (error) {
+          this.record(error);
+        }
+        continue;
       }
       // A child that is parked on nothing had its step cut short by a stack overflow.
       const stranded = child.status === WAITING && child.wait === undefined;
@@ -264,7 +272,6 @@ export class Frame<T = unknown> {
         giveWay(fiber);
         return PARKED;
       }
-      this.env = parent.ownEnv();
       this.state = OPEN;
       fiber.frame = this;
     } else if (this.state === CLOSED) {
@@ -280,7 +287,7 @@ export class Frame<T = unknown> {
       return PARKED;
     }
     if (failures) throw merge(failures);
-    return { done: true, value: this.value };
+    return new Answer(this.value);
   }
 
   /** A boundary has closed before its caller unwinds, unless a hand-written iterator returns it early. */

@@ -1,6 +1,7 @@
 import { HaltError } from "./errors.ts";
 import type { Fiber } from "./fiber.ts";
 import { batch } from "./scheduler.ts";
+import { kernel } from "./state.ts";
 import type { Effect, Future } from "./types.ts";
 import {
   MAY_SPIN,
@@ -17,10 +18,15 @@ import {
 export const HALTED = 4;
 
 /** The rarely needed parts of an outcome, kept apart so that a task stays small. */
-interface Watchers<T> {
-  readonly waits: WaitList<T, Outcome<T>>;
-  promise: Promise<T> | undefined;
-  settlePromise: (() => void) | undefined;
+class Watchers<T> extends WaitList<T, Outcome<T>> {
+  promise: Promise<T> | undefined = undefined;
+  settlePromise: (() => void) | undefined = undefined;
+  /** Whether a failure has reached someone, or is sure to. */
+  seen = false;
+  /** For a task: the result of `halt()`, once that has been called. */
+  halting: Outcome<void> | undefined = undefined;
+  /** Told of each fiber that starts to wait. */
+  onJoin: ((fiber: Fiber) => void) | undefined = undefined;
 }
 
 const join: WaitKind<unknown, Outcome<unknown>> = {
@@ -31,14 +37,19 @@ const join: WaitKind<unknown, Outcome<unknown>> = {
     const outcome = wait.subject;
     if (outcome.state !== PENDING) outcome.deliver(wait);
     else if (outcome.wouldDeadlock(fiber)) wait.resolve(undefined);
-    else outcome.watch().waits.add(wait);
+    else {
+      const watchers = outcome.watch();
+      watchers.add(wait);
+      watchers.onJoin?.(fiber);
+    }
   },
   end(wait, delivered): void {
     const outcome = wait.subject;
-    if (wait.state === PENDING) outcome.watchers!.waits.remove(wait);
+    if (wait.state === PENDING) outcome.watchers!.remove(wait);
     else if (delivered && wait.state === REJECTED) {
-      outcome.seen = true;
-      outcome.watchers?.promise?.catch(nothing);
+      const watchers = outcome.watch();
+      watchers.seen = true;
+      watchers.promise?.catch(nothing);
     }
   },
 };
@@ -48,9 +59,11 @@ export class Outcome<T> implements Future<T> {
   state: number = PENDING;
   /** The result, or the error. */
   value: unknown = undefined;
-  /** Whether a failure has reached someone, or is sure to. */
-  seen = false;
   watchers: Watchers<T> | undefined = undefined;
+
+  get seen(): boolean {
+    return this.watch().seen;
+  }
 
   get [Symbol.toStringTag](): string {
     return "Future";
@@ -64,7 +77,7 @@ export class Outcome<T> implements Future<T> {
     resolved?: ((value: T) => A | PromiseLike<A>) | null,
     rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
-    this.seen = true;
+    this.watch().seen = true;
     return this.promise().then(resolved, rejected);
   }
 
@@ -91,11 +104,7 @@ export class Outcome<T> implements Future<T> {
   }
 
   watch(): Watchers<T> {
-    return this.watchers ??= {
-      waits: new WaitList(),
-      promise: undefined,
-      settlePromise: undefined,
-    };
+    return this.watchers ??= new Watchers();
   }
 
   /** Whether this cannot settle until `fiber` has stopped waiting for it. */
@@ -108,7 +117,9 @@ export class Outcome<T> implements Future<T> {
     if (this.state !== PENDING) return;
     this.state = state;
     this.value = value;
-    if (this.watchers !== undefined) batch(notify, this as Outcome<unknown>);
+    if (this.watchers === undefined) return;
+    if (kernel.nesting > 0) notify(this as Outcome<unknown>);
+    else batch(notify, this as Outcome<unknown>);
   }
 
   deliver(wait: Wait<T, Outcome<T>>): void {
@@ -125,7 +136,8 @@ export class Outcome<T> implements Future<T> {
 Object.setPrototypeOf(Outcome.prototype, Promise.prototype);
 
 function notify(outcome: Outcome<unknown>): void {
-  const { waits, settlePromise } = outcome.watchers!;
-  settlePromise?.();
-  for (let wait; (wait = waits.shift());) outcome.deliver(wait);
+  const watchers = outcome.watchers!;
+  watchers.onJoin = undefined;
+  watchers.settlePromise?.();
+  for (let wait; (wait = watchers.shift());) outcome.deliver(wait);
 }

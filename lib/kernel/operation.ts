@@ -62,3 +62,6 @@ export class Answer<T> {
     return this;
   }
 }
+
+/** A run with no result and nothing left to do. */
+export const ENDED: Run<undefined> = /* @__PURE__ */ new Answer(undefined);

@@ -188,8 +188,11 @@ function take(): Fiber | undefined {
 
 /** Moves the fibers that gave way to the back of `ready`, if their time has come. */
 function readmit(): void {
-  const quiet = ready.first === undefined;
-  if (!quiet && ++kernel.patience < PATIENCE) return;
+  const { first } = ready;
+  const quiet = first === undefined;
+  // A first step hardly counts, so that a wide tree gets to start in full.
+  if (!quiet) kernel.patience += first.run === undefined ? 1 : PATIENCE;
+  if (!quiet && kernel.patience < PATIENCE * PATIENCE) return;
   kernel.patience = 0;
   for (let fiber; (fiber = passing.first);) {
     remove(passing, fiber);

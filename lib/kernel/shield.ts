@@ -1,3 +1,5 @@
+import type { Fiber } from "./fiber.ts";
+import type { Outcome } from "./future.ts";
 import type { Frame } from "./frame.ts";
 import { wake } from "./scheduler.ts";
 import { currentFiber, PARKED } from "./state.ts";
@@ -30,19 +32,42 @@ export function* shielded<T>(
  * a deadlock: the rest of that one block is given up, and other cleanup runs.
  */
 export function* leave(target: Frame): Generator<unknown, never> {
-  const frames = currentFiber().protectorsWithin(target) ?? [];
   if (target.interrupt()) wake(target.fiber);
-  for (const protector of frames) {
-    const { fiber } = protector;
-    // All of that fiber stops, or it would go on once the protector had ended.
-    for (let frame = fiber.frame;; frame = frame.parent!) {
-      if (frames.includes(frame)) frame.shielded = false;
-      if (frames.includes(frame) || !frame.isProtected()) {
-        frame.interruption = REQUESTED;
-      }
-      if (frame === fiber || frame === target) break;
-    }
-    wake(fiber);
-  }
+  giveUpOn(currentFiber(), target);
   for (;;) yield PARKED.value;
+}
+
+/** Frees all within `target` that wait for `first`, which will not go on until it is halted. */
+function giveUpOn(first: Fiber, target: Frame): void {
+  const stuck = new Set([first]);
+  for (const fiber of stuck) {
+    const protectors = fiber.protectorsWithin(target);
+    if (!protectors) continue;
+    for (const protector of protectors) {
+      override(protector.fiber, protectors, target);
+    }
+    if (fiber === target.fiber) continue;
+    const watchers = (fiber.owner as Partial<Outcome<unknown>>).watch?.();
+    // So is the caller of its `all` or resource, and whoever joins its task, now or later.
+    if (fiber.owner.blocksParent?.() ?? !watchers) {
+      stuck.add(fiber.parent!.fiber);
+    }
+    if (!watchers) continue;
+    watchers.onJoin = (joiner) => giveUpOn(joiner, target);
+    for (let wait = watchers.first; wait; wait = wait.after) {
+      if (wait.fiber) stuck.add(wait.fiber);
+    }
+  }
+}
+
+/** Interrupts a fiber in spite of its protectors. All of it stops, or it would go on once they had ended. */
+function override(fiber: Fiber, protectors: Frame[], target: Frame): void {
+  for (let frame = fiber.frame;; frame = frame.parent!) {
+    if (protectors.includes(frame)) frame.shielded = false;
+    if (protectors.includes(frame) || !frame.isProtected()) {
+      frame.interruption = REQUESTED;
+    }
+    if (frame === fiber || frame === target) break;
+  }
+  wake(fiber);
 }

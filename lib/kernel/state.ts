@@ -39,7 +39,7 @@ export interface Kernel {
   readonly ready: FiberList;
   /** The fibers that gave way, and run when `ready` is empty. */
   readonly passing: FiberList;
-  /** Steps that `passing` has waited. */
+  /** How long `passing` has waited, in weighted steps. */
   patience: number;
   /** Changes whenever a fiber that may be an ancestor of a ready one becomes ready. */
   epoch: number;

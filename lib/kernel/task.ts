@@ -35,7 +35,14 @@ class Halting extends Outcome<void> {
 /** What users hold of a fiber. It routes the fiber's failures, and lets go of the fiber when that ends. */
 export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
   fiber: Fiber | undefined = undefined;
-  halting: Halting | undefined = undefined;
+
+  get halting(): Halting | undefined {
+    return this.watchers?.halting as Halting | undefined;
+  }
+
+  set halting(halting: Halting | undefined) {
+    this.watch().halting = halting;
+  }
 
   override get [Symbol.toStringTag](): string {
     return "Task";
@@ -60,8 +67,8 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
 
   settled(fiber: Fiber, parent: Frame): void {
     const { halting } = this;
-    this.fiber = this.halting = undefined;
-    if (halting) halting.target = undefined;
+    this.fiber = undefined;
+    if (halting) this.halting = halting.target = undefined;
     if (fiber.failures) this.failed(fiber, parent, halting);
     else if (fiber.wasStopped()) this.settle(HALTED, undefined);
     else this.settle(RESOLVED, fiber.value);
@@ -86,7 +93,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
       if (!supervisor) return parent.crash(error, stamp);
       supervisor(error, () => this.escalate());
     };
-    const watched = this.seen || this.watchers?.waits.first !== undefined;
+    const watched = this.seen || this.watch().first !== undefined;
     this.settle(REJECTED, error);
     if (!halting) return report();
 

@@ -5,7 +5,7 @@ import {
   refusal,
 } from "../kernel/checks.ts";
 import { merge } from "../kernel/failures.ts";
-import { type Fiber, firstStamp, fork, type Owner } from "../kernel/fiber.ts";
+import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
 import { wake } from "../kernel/scheduler.ts";
@@ -97,8 +97,17 @@ class Group implements Owner {
 
   start(parent: Fiber): void {
     const members = this.wait.subject;
+    // No code of the user's runs in this frame, so it needs no environment of its own.
+    const { frame, zone } = parent;
     for (let slot = 0; slot < members.length; slot++) {
-      const member = fork(parent, this, iterate, members[slot]);
+      const member = new Fiber(
+        frame,
+        frame.env,
+        zone,
+        this,
+        iterate,
+        members[slot],
+      );
       member.slot = slot;
       wake(member);
     }

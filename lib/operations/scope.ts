@@ -118,7 +118,7 @@ export function openScope<R>(
     undefined,
   );
   if (!fiber) {
-    task.seen = true;
+    task.watch().seen = true;
     throw new Error(
       "Cannot create a scope: its parent has closed, so use one that is still open",
     );

@@ -3,15 +3,17 @@ import {
   checkBody,
   checkFunction,
   isOperation,
+  isThenable,
   iterate,
   iterateBody,
 } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
+import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { shielded } from "../kernel/shield.ts";
-import { currentFiber, PARKED } from "../kernel/state.ts";
+import { currentFiber } from "../kernel/state.ts";
+import { suspension } from "../kernel/suspension.ts";
 import type { Operation, Requirements } from "../kernel/types.ts";
-import { type Called, type CallNeeds, invoke } from "./call.ts";
-import { ensure } from "./ensure.ts";
+import { type Called, type CallNeeds, follow } from "./call.ts";
+import { awaitCleanup } from "./ensure.ts";
 
 /** One operation for an argument that is either an operation or a function that returns one. */
 export function toOperation<T>(
@@ -72,20 +74,29 @@ export function acquire<Opened, Closed = void>(
   return primitive(startAcquire<Called<Opened>>, open, close);
 }
 
-function* startAcquire<T>(
-  open: () => unknown,
-  close: (value: T) => unknown,
-): Generator<unknown, T> {
+type Close<T> = (value: T) => unknown;
+
+function startAcquire<T>(open: () => unknown, close: Close<T>): Run<T> {
+  const { frame } = currentFiber();
   // A task that has halted itself opens nothing more.
-  if (currentFiber().frame.isDue()) yield PARKED.value;
-  return yield* shielded(openAndRegister(open, close));
+  if (frame.isDue()) return suspension;
+  const opened = open();
+  if (isOperation(opened) || isThenable(opened) || frame.isDue()) {
+    return shielded(finishOpening(opened, close));
+  }
+  frame.defer(primitive(release<T>, close, opened as T));
+  return new Answer(opened as T);
 }
 
-function* openAndRegister<T>(
-  open: () => unknown,
-  close: (value: T) => unknown,
+function* finishOpening<T>(
+  opening: unknown,
+  close: Close<T>,
 ): Generator<unknown, T> {
-  const value = (yield* primitive(invoke, open)) as T;
-  yield* ensure(() => close(value));
+  const value = (yield* primitive(follow, opening)) as T;
+  currentFiber().frame.defer(primitive(release<T>, close, value));
   return value;
+}
+
+function release<T>(close: Close<T>, value: T): Run {
+  return awaitCleanup(close(value));
 }

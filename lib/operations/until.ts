@@ -10,6 +10,7 @@ import {
   Wait,
   type WaitKind,
 } from "../kernel/wait.ts";
+import type { Zone } from "../kernel/zone.ts";
 
 /**
  * Waits for a promise. A halt stops the waiting and not the work behind it: for
@@ -84,18 +85,22 @@ const settlement: WaitKind<unknown, PromiseLike<unknown>, Listener> = {
 function listen(promise: PromiseLike<unknown>, listener: Listener): Listener {
   // The host runs these callbacks in this zone, so the scheduler need not enter it.
   const { zone } = kernel;
-  const settle = (
-    state: typeof RESOLVED | typeof REJECTED,
-    value: unknown,
-  ): void => {
-    if (listener.wait === undefined) return void spares.delete(promise);
-    kernel.zone = zone;
-    listener.wait.settle(state, value);
-    kernel.zone = undefined;
-  };
   Promise.resolve(promise).then(
-    (value) => settle(RESOLVED, value),
-    (error) => settle(REJECTED, error),
+    (value) => deliver(promise, listener, zone, RESOLVED, value),
+    (error) => deliver(promise, listener, zone, REJECTED, error),
   );
   return listener;
+}
+
+function deliver(
+  promise: PromiseLike<unknown>,
+  { wait }: Listener,
+  zone: Zone | undefined,
+  state: typeof RESOLVED | typeof REJECTED,
+  value: unknown,
+): void {
+  if (wait === undefined) return void spares.delete(promise);
+  kernel.zone = zone;
+  wait.settle(state, value);
+  kernel.zone = undefined;
 }

@@ -42,6 +42,18 @@ const places = {
   *"a joined task"() {
     yield* yield* spawn(giveUp);
   },
+  *"a task that a shield is joining"() {
+    yield* shield(yield* spawn(giveUp));
+  },
+  *"a member of a task that cleanup joins afterwards"() {
+    const task = yield* spawn(() => all([giveUp()]));
+    yield* call(() =>
+      ensure(function* () {
+        yield* sleep(1);
+        yield* task;
+      })
+    );
+  },
   *"a supervised task"() {
     yield* (yield* useSupervisor(assert.fail)).run(giveUp);
   },

@@ -82,9 +82,7 @@ test("lift and action let every task that is ready run first, however many", asy
     let started = 0;
     await run(function* () {
       for (let n = 0; n < 5000; n++) {
-        yield* spawn(function* () {
-          started++;
-        });
+        yield* spawn(() => all([call(() => started++)]));
       }
       yield* giveWay();
     });
