@@ -181,11 +181,13 @@ export class Driver {
     const root = this.#root;
     const task = this.#task;
     for (const fiber of [...this.#fibers]) {
-      for (const { failures } of framesFrom(fiber)) {
-        failures?.forEach((stamp, error) => root.record(error, stamp));
+      for (const frame of framesFrom(fiber)) {
+        frame.failures?.forEach((stamp, error) => root.record(error, stamp));
+        kernel.gate?.paused.delete(frame);
       }
       this.release(fiber);
     }
+    if (kernel.gate?.paused.size === 0) kernel.gate = undefined;
     const error = merge(root.failures!);
     const parent = root.parent!;
     const { halting } = task;

@@ -201,7 +201,7 @@ export class World {
   /** Acquisitions that are not released yet. */
   readonly #held = new Set<{ what: string }>();
   readonly #errors = new Map<unknown, Thrown>();
-  /** Whether one task has been handed another's errors, which it then throws again. */
+  /** Whether errors have been handed over and thrown again, which changes their order. */
   relayed = false;
   /** Timers that the library has set, and that have neither fired nor been cleared. */
   timers = 0;

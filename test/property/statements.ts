@@ -24,6 +24,7 @@ import {
   recover,
   resource,
   retry,
+  type Scope,
   scoped,
   shield,
   sleep,
@@ -150,6 +151,10 @@ function* open(
 ): Operation<() => unknown> {
   yield* code(flow.cleanup());
   return register();
+}
+
+function* openScope(): Operation<Scope> {
+  return createScope(yield* useScope());
 }
 
 function* yieldEffect(effect: Effect): Operation<void> {
@@ -446,8 +451,8 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   },
 
   *createScope(flow, variant, first, second) {
-    const [scope, destroy] = createScope(yield* useScope());
-    const region = bare(flow, scope);
+    const region = yield* bare(flow, openScope());
+    const [, destroy] = region.scope as ReturnType<typeof createScope>;
     runIn(region, first);
     yield* second(flow);
     if (variant % 2) return;
@@ -458,8 +463,8 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   },
 
   *supervisor(flow, _variant, first, second) {
-    const scope = yield* useSupervisor((error) => flow.world.report(error));
-    const region = bare(flow, scope);
+    const report = (error: unknown) => flow.world.report(error);
+    const region = yield* bare(flow, useSupervisor(report));
     region.supervises = true;
     runIn(region, first);
     runIn(region, second);
@@ -492,8 +497,11 @@ const STATEMENTS: Record<Kind, Interpreter> = {
 
   withSignal(flow, variant, first) {
     const controller = new AbortController();
-    flow.world.expected.push(/^aborted$/);
-    flow.world.clock.setTimer(() => controller.abort("aborted"), variant % 4);
+    flow.world.expected.push(/^aborted/);
+    flow.world.clock.setTimer(
+      () => controller.abort(`aborted ${flow.world.token()}`),
+      variant % 4,
+    );
     return member(flow, first, (start) => withSignal(controller.signal, start));
   },
 
@@ -528,7 +536,8 @@ const STATEMENTS: Record<Kind, Interpreter> = {
     const operation = recover(() => start(first), Failure, (error) => {
       flow.world.close(regions[0]);
       flow.world.report(error);
-      // A handler that fails is handled no further, so this cannot go on for ever.
+      // The errors that it does not handle are thrown again after the handler's.
+      flow.world.relayed = true;
       return start(second);
     });
     return enclose(flow, regions, operation);

@@ -176,11 +176,12 @@ export function hasClosed(scope: Scope): boolean {
   return Reflect.get(scope, "frame").state === CLOSED;
 }
 
-/** A scope that has tasks and no body. */
-export function bare(flow: Flow, scope: Scope): Region {
+/** Opens a scope that has tasks and no body. */
+export function* bare(flow: Flow, open: Operation<Scope>): Operation<Region> {
+  // It takes its place first, because a fault can land while it opens.
   const region = new Region(flow.region, flow.region.exit);
+  const scope = region.scope = yield* open;
   region.bodiless = region.started = region.crashesParent = true;
-  region.scope = scope;
   region.flow = flow;
   flow.world.tasks.set(Reflect.get(scope, "frame"), region);
   flow.world.regions.push(region);

@@ -15,6 +15,7 @@ import {
   race,
   retry,
   run,
+  scoped,
   shield,
   sleep,
   spawn,
@@ -25,7 +26,9 @@ import {
   useScope,
   withResolvers,
 } from "@espalier/core";
+import { snapshot } from "@espalier/core/inspect";
 import { runTest } from "@espalier/core/testing";
+import { kernel } from "../../lib/kernel/state.ts";
 
 const HOUR = 3_600_000;
 const AT_ONCE = { deadlockAfter: 0 };
@@ -256,6 +259,19 @@ test("halt() fails if the teardown deadlocks", async () => {
   const task = runTest(() => shield(suspend()), AT_ONCE);
   await assert.rejects(task.halt(), /deadlock/);
   await assert.rejects(task, /deadlock/);
+});
+
+test("a test that is given up leaves nothing behind in the scheduler", async () => {
+  const task = runTest(() =>
+    shield(() =>
+      scoped(function* () {
+        (yield* useScope()).pause();
+        yield* sleep(1);
+      })
+    ), AT_ONCE);
+  await assert.rejects(task, /deadlock/);
+  assert.deepEqual([kernel.gate, kernel.observers], [undefined, undefined]);
+  assert.deepEqual(snapshot().children, []);
 });
 
 test("time passes for a paused scope, and one that is never resumed is a deadlock", async () => {
