@@ -9,6 +9,7 @@ import { leave } from "../kernel/shield.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
 import { PENDING, REJECTED, RESOLVED } from "../kernel/wait.ts";
+import type { Zone } from "../kernel/zone.ts";
 import { suspend } from "../operations/suspend.ts";
 import { findCycle, nextToClose, type Vertex } from "./graph.ts";
 
@@ -23,6 +24,8 @@ export class Wiring {
   readonly frame: Frame;
   /** Holds the bindings. */
   readonly env: Environment;
+  /** The async context around `provide`, which a lazy factory gets too, whoever asks. */
+  readonly zone: Zone | undefined;
   readonly factories: Map<Key, Factory> = new Map();
   /** The factories that have started and not closed. */
   readonly open: Set<Factory> = new Set();
@@ -31,6 +34,7 @@ export class Wiring {
   constructor(frame: Frame, env: Environment) {
     this.frame = frame;
     this.env = env;
+    this.zone = frame.fiber.zone;
   }
 
   /** Binds `name` to a factory, which is not started yet. */
@@ -121,7 +125,7 @@ class Factory implements Owner, Vertex<Factory> {
     const { wiring } = this;
     const { frame } = wiring;
     const view = new View(this);
-    this.fiber = new Fiber(frame, view, frame.fiber.zone, this, live, this);
+    this.fiber = new Fiber(frame, view, wiring.zone, this, live, this);
     wiring.open.add(this);
     wiring.renewFinalizer();
     wake(this.fiber);

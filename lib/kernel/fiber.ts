@@ -43,7 +43,8 @@ export class Fiber<T = unknown> extends Frame<T> {
   /** The epoch in which its ancestors were last checked for being ready. */
   checked = 0;
   rank: Rank | undefined = undefined;
-  readonly zone: Zone | undefined;
+  /** The async context that it runs in, and that its children inherit. */
+  zone: Zone | undefined;
 
   constructor(
     parent: Frame | undefined,
