@@ -11,7 +11,7 @@ import { PROGRAM, type Program } from "./exit.ts";
 import type { Host, HostEvents } from "./host.ts";
 import { pageHost } from "./page.ts";
 import { findProcess, type Process, processHost } from "./process.ts";
-import { printFailure } from "./report.ts";
+import { type Channel, print, printFailure } from "./report.ts";
 import { keepVigil, type Vigil } from "./vigil.ts";
 
 type Body = (args: string[]) => Operation<unknown, unknown>;
@@ -73,7 +73,7 @@ class Execution implements Program, HostEvents {
   /** What exits, signals and failures ask for. The first that is not 0 stands. */
   status: number | undefined = undefined;
   /** What the exits have to say after teardown. */
-  readonly messages: (() => void)[] = [];
+  readonly messages: [Channel, string][] = [];
 
   constructor(process: Process | undefined) {
     this.host = process ? processHost(process, this) : pageHost(this);
@@ -86,7 +86,9 @@ class Execution implements Program, HostEvents {
       // Without failures this is only the halt. With them, even a `HaltError` is one.
       if (this.frame.failures) this.fail(error);
     });
-    for (const print of this.messages) print();
+    for (const [channel, message] of this.messages) {
+      if (!print(channel, message)) this.status ||= 1;
+    }
     // A host reports rejections that nobody handled only between turns.
     await new Promise((turned) => setTimeout(turned));
     await this.host.drain();
@@ -102,8 +104,7 @@ class Execution implements Program, HostEvents {
   exiting(status: number, message: string | undefined): void {
     this.status ||= status;
     this.vigil.shuttingDown();
-    if (!message) return;
-    this.messages.push(() => console[status ? "error" : "log"](message));
+    if (message) this.messages.push([status ? "error" : "log", message]);
   }
 
   stop(status: number): void {

@@ -20,7 +20,7 @@ interface Emitter {
 interface Output extends Emitter {
   readonly isTTY?: boolean;
   readonly writableEnded: boolean;
-  readonly writableLength: number;
+  readonly bufferSize?: number;
   write(text: string, written: () => void): unknown;
   end(finished: () => void): unknown;
 }
@@ -46,15 +46,17 @@ export function findProcess(): Process | undefined {
 
 /** The host for Node, Deno and Bun. Its listeners stay until the process ends. */
 export function processHost(process: Process, events: HostEvents): Host {
-  const outputs = [process.stdout, process.stderr];
   watchSignals(process, events);
   watchStrayErrors(process, events);
-  for (const output of outputs) watchOutput(output, events);
+  const drains = [process.stdout, process.stderr].map((output) => {
+    const broken = watchOutput(output, events);
+    return () => Promise.race([broken, drain(process, output)]);
+  });
   // Some versions of Deno ask for a permission before they give `process.argv`.
   const deno: { args: string[] } | undefined = Reflect.get(globalThis, "Deno");
   return {
     args: deno ? deno.args.slice() : process.argv.slice(2),
-    drain: () => Promise.all(outputs.map((output) => drain(process, output))),
+    drain: () => Promise.all(drains.map((start) => start())),
     // To Node, `exit(undefined)` is `exit(0)`.
     end: (status) =>
       status === undefined ? process.exit() : process.exit(status),
@@ -93,14 +95,18 @@ function watchStrayErrors(process: Process, events: HostEvents): void {
   });
 }
 
-function watchOutput(output: Output, events: HostEvents): void {
+/** Resolves if `output` breaks, after which it may never finish a write. */
+function watchOutput(output: Output, events: HostEvents): Promise<void> {
   let failed = false;
-  output.on("error", (error) => {
-    // Every later write fails too, the report of this failure included.
-    if (failed || output.listenerCount("error") > 1) return;
-    failed = true;
-    if (Object(error).code === "EPIPE") events.stop(BROKEN_PIPE);
-    else events.crash(error);
+  return new Promise((broken) => {
+    output.on("error", (error) => {
+      broken();
+      // Every later write fails too, the report of this failure included.
+      if (failed || output.listenerCount("error") > 1) return;
+      failed = true;
+      if (Object(error).code === "EPIPE") events.stop(BROKEN_PIPE);
+      else events.crash(error);
+    });
   });
 }
 
@@ -110,7 +116,8 @@ function drain(process: Process, output: Output): Promise<void> {
     // Bun lets an empty write overtake the others. Elsewhere, ending a stream
     // would shut down a socket that other processes may share.
     if (process.versions.bun || output.writableEnded) output.end(done);
-    else if (output.writableLength > 0) output.write("", done);
+    // Only a socket writes in the background. A file's backlog is a write that threw.
+    else if (output.bufferSize) output.write("", done);
     else done();
   });
 }

@@ -1,12 +1,7 @@
-import {
-  awaitedFiber,
-  childrenOf,
-  nameOf,
-  printable,
-  waitOf,
-} from "../kernel/describe.ts";
+import { awaitedFiber, nameOf, printable, waitOf } from "../kernel/describe.ts";
 import type { Fiber } from "../kernel/fiber.ts";
 import { CLOSED } from "../kernel/status.ts";
+import { print } from "./report.ts";
 
 /** How long a shutdown may take, in milliseconds, before `main` says what it is waiting for. */
 const PATIENCE = 5000;
@@ -25,7 +20,7 @@ export function keepVigil(main: Fiber): Vigil {
   let notice: ReturnType<typeof setTimeout> | undefined;
   const shuttingDown = (): void => {
     notice ??= setTimeout(() => {
-      if (main.state !== CLOSED) console.error(explain(main));
+      if (main.state !== CLOSED) print("error", explain(main));
     }, PATIENCE);
   };
   const glances = setInterval(() => {
@@ -46,12 +41,14 @@ function explain(main: Fiber): string {
   for (const fiber of blocking) {
     const awaited = fiber.wait && awaitedFiber(fiber.wait);
     if (awaited) blocking.add(awaited);
-    for (const child of childrenOf(fiber)) {
-      if (child.owner.blocksParent?.()) blocking.add(child);
+    const grouped = ["all", "race"].includes(
+      fiber.wait?.kind.description ?? "",
+    );
+    for (const child of fiber.frame.children()) {
+      if (grouped || child.owner.blocksParent?.()) blocking.add(child);
     }
   }
-  // The last are the innermost, where the cause is.
-  const lines = [...blocking].slice(-LONGEST_LIST).map((fiber) =>
+  const lines = [...blocking].slice(0, LONGEST_LIST).map((fiber) =>
     printable(
       `${fiber === main ? "main" : nameOf(fiber)}: ${waitOf(fiber) ?? "busy"}`,
     )
