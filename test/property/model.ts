@@ -106,6 +106,8 @@ export class Flow {
   bounded: boolean;
   /** An escape from within gives up the rest of a block, even a protected one. */
   abandoned = false;
+  /** It waits for a task, and so is given up too if that task escapes. */
+  joins = false;
   unwound = false;
   /** What the context must read here. */
   value: number;
@@ -155,7 +157,8 @@ export class Flow {
   }
 
   mayStop(): boolean {
-    return this.abandoned || (this.isBody && this.region.mayBeStopped()) ||
+    return this.abandoned || (this.joins && this.world.escaped) ||
+      (this.isBody && this.region.mayBeStopped()) ||
       (this.outer()?.mayStop() ?? false);
   }
 
@@ -203,6 +206,7 @@ export class World {
   readonly #errors = new Map<unknown, Thrown>();
   /** Whether errors have been handed over and thrown again, which changes their order. */
   relayed = false;
+  escaped = false;
   /** Timers that the library has set, and that have neither fired nor been cleared. */
   timers = 0;
   /** Errors that the library makes, and may rightly throw in this run. */

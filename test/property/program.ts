@@ -188,3 +188,17 @@ export function print(block: Block): string {
     }`
   ).join("; ");
 }
+
+/** Reads what `print` wrote, so that a program which once failed can be kept. */
+export function parse(text: string): Block {
+  const open: Block[] = [[]];
+  for (const [token, kind, variant] of text.matchAll(/(\w+)\((\d+)\)|[{}]/g)) {
+    const block = open.at(-1)!;
+    if (token === "}") open.pop();
+    else if (token === "{") {
+      open.push([]);
+      block.at(-1)!.blocks.push(open.at(-1)!);
+    } else block.push({ kind: kind as Kind, variant: +variant, blocks: [] });
+  }
+  return open[0];
+}

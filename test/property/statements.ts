@@ -265,6 +265,7 @@ const STATEMENTS: Record<Kind, Interpreter> = {
     if (!target) return;
     world.expected.push(/^HaltError/);
     world.relayed = true;
+    for (let at: Flow | undefined = flow; at; at = at.creator) at.joins = true;
     if (flow.bounded) return yield* watch(flow, race([target.task!, sleep(5)]));
     const value = yield* wait(flow, target.task!, () => !target.closed);
     if (!target.closed || !target.completed || value !== target) {
@@ -296,7 +297,7 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   *escape(flow) {
     const { exit } = flow.region;
     if (!exit) return;
-    exit.escaped = true;
+    exit.escaped = flow.world.escaped = true;
     exit.stop();
     for (let at = flow; at !== exit.flow; at = at.creator!) at.abandoned = true;
     yield* wait(flow, fail());
