@@ -1,0 +1,81 @@
+import { join } from "node:path";
+import { slug } from "github-slugger";
+import { defineConfig } from "vitepress";
+import { generateApi } from "../generate/api.ts";
+import { generateChecker } from "../generate/checker.ts";
+import { generateFrontPage } from "../generate/front-page.ts";
+import { generateTypes } from "../generate/library.ts";
+import { generateManual, watchManual } from "../generate/manual.ts";
+import { entries, ROOT } from "../generate/project.ts";
+import { hovers } from "./hovers.ts";
+import { renderForSearch, repositoryMarkdown } from "./markdown.ts";
+
+generateTypes();
+generateChecker();
+generateFrontPage();
+const manual = generateManual();
+const api = generateApi();
+
+export default defineConfig({
+  title: "Espalier",
+  description:
+    "Structured concurrency for TypeScript, with requirements that the compiler checks",
+  lang: "en",
+  srcDir: "pages",
+  // Addresses of servers that the reader starts.
+  ignoreDeadLinks: "localhostLinks",
+  transformHead: ({ siteData }) => [
+    ["link", { rel: "icon", href: `${siteData.base}logo.svg` }],
+  ],
+  markdown: {
+    anchor: { slugify: (title) => slug(title) },
+    attrs: { allowedAttributes: ["id"] },
+    theme: { light: "github-light-default", dark: "github-dark-default" },
+    codeTransformers: [hovers],
+    config: repositoryMarkdown,
+  },
+  themeConfig: {
+    logo: { src: "/logo.svg", alt: "" },
+    nav: [
+      {
+        text: "Manual",
+        link: manual[0].items![0].link!,
+        activeMatch: "^/docs/",
+      },
+      { text: "API", link: "/api/", activeMatch: "^/api/" },
+      { text: "Playground", link: "/playground" },
+    ],
+    sidebar: { "/docs/": manual, "/api/": api },
+    search: {
+      provider: "local",
+      options: { detailedView: true, _render: renderForSearch },
+    },
+    footer: { message: "Released under the MIT License." },
+  },
+  vite: {
+    plugins: [watchManual],
+    resolve: {
+      alias: entries.map(({ specifier, file }) => ({
+        find: new RegExp(`^${specifier}$`),
+        replacement: join(ROOT, file),
+      })),
+    },
+    worker: { format: "es" },
+    build: { target: "es2022", chunkSizeWarningLimit: 2000 },
+    server: { fs: { allow: [ROOT] } },
+    // Found late, these would reload the page in the middle of a visit.
+    optimizeDeps: {
+      include: [
+        "@codemirror/autocomplete",
+        "@codemirror/commands",
+        "@codemirror/lang-javascript",
+        "@codemirror/language",
+        "@codemirror/lint",
+        "@codemirror/state",
+        "@codemirror/view",
+        "@lezer/highlight",
+        "@shikijs/vitepress-twoslash/client",
+      ],
+    },
+  },
+});

@@ -1,0 +1,236 @@
+import assert from "node:assert/strict";
+import { test, type TestContext } from "node:test";
+import type { Page } from "playwright-core";
+import { press, status, visit } from "./site.ts";
+
+const IMPORTS =
+  `import { createScope, ensure, main, run, sleep, spawn, suspend } from "@espalier/core";\n`;
+
+async function openPreset(t: TestContext, title: string): Promise<Page> {
+  const page = await visit(t, "/playground.html");
+  await press(page, title);
+  await page.getByText("No type errors").waitFor();
+  return page;
+}
+
+async function runProgram(page: Page, source: string): Promise<void> {
+  await page.getByRole("textbox", { name: "Program" }).focus();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(IMPORTS + source);
+  await press(page, "Run");
+}
+
+const output = (page: Page) => page.locator(".output .text").allTextContents();
+const printed = (page: Page, text: string) =>
+  page.getByRole("log").getByText(text).first().waitFor();
+const task = (page: Page, name: string, state: string) =>
+  page.locator(`.task[data-state=${state}]`, { hasText: name }).waitFor();
+
+/** Each task that has ended, in the order that the tree numbers them. */
+async function endings(page: Page): Promise<string[]> {
+  const rows = await page.locator(".task").evaluateAll((tasks) =>
+    tasks.map((each) =>
+      [".bud", ".name", ".state"]
+        .map((part) => each.querySelector(part)!.textContent!.trim()).join(" ")
+    )
+  );
+  return rows.sort();
+}
+
+test("Halt closes the tasks of a loop newest first, one at a time", async (t) => {
+  const page = await openPreset(t, "Halt a loop");
+  await press(page, "Run");
+  await task(page, "poller", "waiting");
+  await press(page, "Halt");
+  await status(page, "Halted");
+  assert.deepEqual((await output(page)).slice(-4), [
+    "halt()",
+    "position saved",
+    "heartbeat stopped",
+    "disconnected",
+  ]);
+  assert.deepEqual(await endings(page), [
+    "1 poller halted",
+    "2 heartbeat halted",
+    "3 connection halted",
+    "4 app halted",
+  ]);
+});
+
+test("the race ends after its losers have closed", async (t) => {
+  const page = await openPreset(t, "Race");
+  await press(page, "Run");
+  await status(page, "Completed");
+  assert.equal((await output(page)).at(-1), "Lima won");
+  assert.deepEqual(await endings(page), [
+    "1 lima completed",
+    "2 pune halted",
+    "3 oslo halted",
+    "4 app completed",
+  ]);
+});
+
+test("the error boundary shows a failed task, and the program goes on", async (t) => {
+  const page = await openPreset(t, "Error boundary");
+  await press(page, "Run");
+  await status(page, "Completed");
+  await task(page, "Error: not an image", "failed");
+  assert.deepEqual(await output(page), [
+    "upload rolled back",
+    "caught Error: not an image",
+    "the app carried on",
+  ]);
+});
+
+test("retry closes each attempt before the next", async (t) => {
+  const page = await openPreset(t, "Retry with a timeout");
+  await press(page, "Run");
+  await status(page, "Completed");
+  assert.deepEqual(await output(page), [
+    ...[1, 2, 3].flatMap((n) => [`attempt ${n}`, `socket ${n} closed`]),
+    "200 OK",
+  ]);
+});
+
+test("wiring runs, and deleting a binding shows what is missing", async (t) => {
+  const page = await openPreset(t, "Wiring");
+  await press(page, "Run");
+  await status(page, "Completed");
+  assert.deepEqual((await output(page)).slice(1), [
+    "Hello, Ada",
+    "database closed",
+  ]);
+
+  await page.locator(".cm-line", { hasText: "Db.from(database)" }).click();
+  await page.keyboard.press("ControlOrMeta+Shift+k");
+  const problem = page.locator(".problems strong");
+  assert.match(await problem.innerText(), /^Line \d+: Missing context: db$/);
+  await page.locator(".cm-lintRange-error").first().waitFor();
+
+  await page.reload();
+  await problem.waitFor();
+  await press(page, "Reset");
+  await page.getByText("No type errors").waitFor();
+});
+
+test("the editor shows types on hover, and completes names", async (t) => {
+  const page = await openPreset(t, "Wiring");
+  await page.locator(".cm-line span", { hasText: /^greet$/ }).first().hover();
+  assert.match(await page.locator(".type-tip").innerText(), /greet.*"db"/s);
+  await page.getByRole("textbox", { name: "Program" }).focus();
+  await page.keyboard.press("ControlOrMeta+End");
+  await page.keyboard.type("Db.la");
+  await page.getByRole("option", { name: "lazy" }).waitFor();
+});
+
+test("programs that a user writes", async (t) => {
+  const page = await openPreset(t, "Halt a loop");
+
+  await t.test("a loop that never yields can be stopped", async () => {
+    await runProgram(page, `console.log("before"); while (true) {}`);
+    await status(page, "Not yielding");
+    assert.deepEqual(await output(page), ["before"]);
+    await press(page, "Halt");
+    await press(page, "Stop");
+    await status(page, "Stopped");
+  });
+
+  await t.test("a flood of output is cut short, and can be stopped", async () => {
+    await runProgram(page, `for (let n = 0;; n++) console.log(n);`);
+    await printed(page, "earlier lines are not shown");
+    await press(page, "Stop");
+    await status(page, "Stopped");
+    assert((await output(page)).length <= 300);
+  });
+
+  await t.test("a flood of tasks is counted, and can be halted", async () => {
+    await runProgram(
+      page,
+      `run(function* () { for (let n = 0; n < 5000; n++) yield* spawn(suspend); yield* suspend(); });`,
+    );
+    await page.getByText("and 4901 more tasks").waitFor();
+    assert.equal(await page.locator(".task").count(), 100);
+    await press(page, "Halt");
+    await status(page, "Halted");
+  });
+
+  await t.test("cleanup that hangs shows as closing until Stop", async () => {
+    await runProgram(
+      page,
+      `run(function* stuck() { yield* ensure(suspend); });`,
+    );
+    await task(page, "stuck", "closing");
+    await press(page, "Stop");
+    await status(page, "Stopped");
+  });
+
+  await t.test("Halt reaches main and scopes", async () => {
+    await runProgram(
+      page,
+      `const hold = (name: string) => function* () { try { yield* suspend(); } finally { console.log(name); } };
+       createScope().run(hold("scope")); console.log("ready"); await main(hold("main"));`,
+    );
+    await printed(page, "ready");
+    await press(page, "Halt");
+    await status(page, "Halted");
+    assert.deepEqual((await output(page)).slice(-2), ["main", "scope"]);
+  });
+
+  await t.test("output and task names stay text", async () => {
+    const markup = "<img src=x><b>{{ 1 }}</b>";
+    await runProgram(
+      page,
+      `console.log("${markup}"); await run({ *"${markup}"() { throw "${markup}"; } }["${markup}"]);`,
+    );
+    await status(page, "Failed");
+    assert.deepEqual(await output(page), [markup, `Uncaught ${markup}`]);
+    assert.equal(await page.locator(".task .name").textContent(), markup);
+    assert.equal(await page.locator(".execution :is(img, b)").count(), 0);
+  });
+
+  await t.test("timers are waited for, and values are printed", async () => {
+    await runProgram(
+      page,
+      `setTimeout(() => console.log({ a: [1n, "b"] }, new Map([[1, null]])), 500);`,
+    );
+    await status(page, "Completed");
+    assert.deepEqual(await output(page), [
+      `{ a: [1n, "b"] } Map { 1 => null }`,
+    ]);
+  });
+
+  for (
+    const [fault, source, message] of [
+      ["bad syntax", "const = ;", /^SyntaxError: line 2/],
+      ["an unknown import", `import "left-pad";`, /Cannot import "left-pad"/],
+      [
+        "a failure nobody awaits",
+        "run(function* () { throw 7; });",
+        /Uncaught 7/,
+      ],
+    ] as const
+  ) {
+    await t.test(`${fault} is reported`, async () => {
+      await runProgram(page, source);
+      await status(page, "Failed");
+      assert.match((await output(page)).join(), message);
+    });
+  }
+});
+
+test("the keyboard can enter the editor, run, leave it and halt", async (t) => {
+  const page = await openPreset(t, "Halt a loop");
+  const tabTo = async (selector: string): Promise<void> => {
+    for (let presses = 0; presses < 10; presses++) {
+      await page.keyboard.press("Tab");
+      if (await page.locator(`${selector}:focus`).count()) return;
+    }
+    assert.fail(`Tab never reached ${selector}`);
+  };
+  await tabTo(".cm-content");
+  await page.keyboard.press("ControlOrMeta+Enter");
+  await status(page, "Running");
+  await tabTo(".halt");
+  await page.keyboard.press("Enter");
+  await status(page, "Halted");
+});
