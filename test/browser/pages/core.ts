@@ -1,0 +1,3 @@
+import * as espalier from "@espalier/core";
+
+Object.assign(globalThis, { espalier });

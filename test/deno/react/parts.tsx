@@ -1,0 +1,24 @@
+import { createContext } from "@espalier/core";
+import {
+  createReactScope,
+  useOperation,
+  useSuspenseOperation,
+} from "@espalier/core/react";
+
+export const Db = createContext("db");
+export const App = createReactScope(Db);
+
+export function describe({ status, value, error }) {
+  if (status === "pending") return status;
+  return status === "value" ? value : `failed: ${error?.message ?? error}`;
+}
+
+/** Shows the state of `run(id)`. */
+export function Show({ run, id, use = useOperation }) {
+  return describe(use(() => run(id), [id]));
+}
+
+/** Suspends for `run(id)`. */
+export function Await({ run, id, use = useSuspenseOperation }) {
+  return <i>{use(() => run(id), ["await", id])}</i>;
+}

@@ -1,0 +1,267 @@
+import { Activity, startTransition, Suspense, use, useState } from "react";
+import { sleep, spawn } from "@espalier/core";
+import { ScopeProvider } from "@espalier/core/react";
+import { App, Await, Db } from "./parts.tsx";
+import { Boundary, reaches, same, turn } from "./stage.tsx";
+
+const loading = (tree) => <Suspense fallback="loading">{tree}</Suspense>;
+
+/** Longer than work may go without a render. */
+const outlastLoan = () => new Promise((resolve) => setTimeout(resolve, 2100));
+
+function Switch({ control, initial, children }) {
+  const [id, setId] = useState(initial);
+  control((next) => startTransition(() => setId(next)));
+  return children(id);
+}
+
+export const suspenseScenarios = {
+  async "a first render that suspends runs its operation once"(s) {
+    s.render(loading(<Await run={s.work} id="a" />));
+    same(s.text(), "loading");
+    await s.finish("a");
+    await s.shows("a");
+    same(s.trace, ["+a"]);
+    s.render(null);
+    await s.traces("+a", "-a");
+  },
+
+  async "slow work, and finished work that waits for it, is not restarted"(s) {
+    s.render(loading(
+      ["a", "b", "c"].map((id) => <Await key={id} run={s.work} id={id} />),
+    ));
+    await s.traces("+a", "+b", "+c");
+    await s.finish("c");
+    await outlastLoan();
+    await s.finish("a");
+    await outlastLoan();
+    await s.finish("b");
+    await s.shows("abc");
+    same(s.trace, ["+a", "+b", "+c"]);
+  },
+
+  async "the work of an abandoned render is halted, and its failure reported"(
+    s,
+  ) {
+    const heard = [];
+    const page = (tree) => (
+      <ScopeProvider
+        bindings={[]}
+        onError={(it) => heard.push(it.message)}
+      >
+        {tree}
+      </ScopeProvider>
+    );
+    s.render(page(
+      ["a", "b", "c"].map((id) => (
+        <Suspense key={id}>
+          <Await run={s.work} id={id} />
+        </Suspense>
+      )),
+    ));
+    await s.traces("+a", "+b", "+c");
+    s.render(page(null));
+    await s.finish("b");
+    await s.fail("c");
+    await reaches(() => s.trace.slice(3).sort(), ["-a", "-b", "-c"]);
+    await reaches(() => heard, ["c"]);
+  },
+
+  async "unmounting the provider halts suspended work at once"(s) {
+    s.render(
+      <App.ScopeProvider bindings={[Db.from(() => s.mark("db"))]}>
+        {loading(<Await run={s.work} id="a" />)}
+      </App.ScopeProvider>,
+    );
+    await s.traces("+db", "+a");
+    s.render(null);
+    await turn();
+    same(s.trace, ["+db", "+a", "-a", "-db"]);
+  },
+
+  async "equal keys share a run until the last reader leaves"(s) {
+    const page = (...ids) =>
+      loading(ids.map((id, at) => <Await key={at} run={s.mark} id={id} />));
+    s.render(page(1, "1", 1));
+    await s.shows("111");
+    s.render(page(1, "1"));
+    await turn();
+    same(s.trace, ["+1", "+1"]);
+    s.render(page(1));
+    await s.traces("+1", "+1", "-1");
+  },
+
+  async "a new key suspends again, and an old one is run afresh"(s) {
+    const page = (id) => loading(<Await run={s.work} id={id} />);
+    for (const [id, value] of [["a", "1"], ["b", "2"], ["a", "3"]]) {
+      s.render(page(id));
+      same(s.text(), "loading");
+      await s.finish(id, value);
+      await s.shows(value);
+      await turn();
+    }
+    await s.traces("+a", "+b", "-a", "+a", "-b");
+  },
+
+  async "a transition keeps the old value open, and drops an overtaken one"(s) {
+    let go;
+    s.render(loading(
+      <Switch control={(it) => go = it} initial="a">
+        {(id) => <Await run={s.work} id={id} />}
+      </Switch>,
+    ));
+    await s.finish("a");
+    await s.shows("a");
+    go("b");
+    await s.traces("+a", "+b");
+    go("c");
+    await s.traces("+a", "+b", "+c", "-b");
+    same(s.text(), "a");
+    await s.finish("c");
+    await s.shows("c");
+    await s.traces("+a", "+b", "+c", "-b", "-a");
+  },
+
+  async "a failure reaches the boundary, and each reset tries again"(s) {
+    s.render(<Boundary>{loading(<Await run={s.work} id="a" />)}</Boundary>);
+    for (const message of ["first", "second"]) {
+      await s.fail("a", new Error(message));
+      await s.shows(`caught ${message}`);
+      s.reset();
+    }
+    await s.finish("a");
+    await s.shows("a");
+    same(s.trace, ["+a", "-a", "+a", "-a", "+a"]);
+  },
+
+  async "resetting over and over never keeps an old failure alive"(s) {
+    let attempts = 0;
+    function* flaky() {
+      if (++attempts < 6) throw new Error("not yet");
+      return "at last";
+    }
+    s.render(<Boundary>{loading(<Await run={flaky} id="a" />)}</Boundary>);
+    await reaches(() => {
+      if (s.text() === "caught not yet") s.reset();
+      return s.text();
+    }, "at last");
+    same(attempts, 6);
+  },
+
+  async "failures that wait for each other's commit are not run again"(s) {
+    s.render(loading(["a", "b", "c"].map((id) => (
+      <Boundary key={id}>
+        <Await run={s.work} id={id} />
+      </Boundary>
+    ))));
+    await s.traces("+a", "+b", "+c");
+    await s.fail("a");
+    await s.fail("c");
+    await outlastLoan();
+    await s.fail("b");
+    await s.shows("caught acaught bcaught c");
+    same(s.trace, ["+a", "+b", "+c", "-a", "-c", "-b"]);
+    s.reset();
+    await s.finish("a", "fine, ");
+    await s.shows("fine, caught bcaught c");
+  },
+
+  async "a shared failure reaches its boundaries on a page that renders slowly"(
+    s,
+  ) {
+    function* broken() {
+      yield* sleep(1);
+      throw new Error("x");
+    }
+    function Slow() {
+      for (const end = performance.now() + 10; performance.now() < end;);
+    }
+    const reader = (
+      <Boundary>
+        <Await run={broken} id="shared" />
+      </Boundary>
+    );
+    s.render(loading(
+      <p>
+        {reader}
+        {reader}
+        <Slow />
+        <Slow />
+        {reader}
+      </p>,
+    ));
+    await s.shows("caught x".repeat(3));
+  },
+
+  async "a later crash of what it spawned goes to the boundary"(s) {
+    function* connect() {
+      yield* spawn(() => s.work("socket"));
+      return "connected";
+    }
+    s.render(<Boundary>{loading(<Await run={connect} id="up" />)}</Boundary>);
+    await s.shows("connected");
+    await s.fail("socket");
+    await s.shows("caught socket");
+    await turn();
+    s.reset();
+    await s.shows("connected");
+  },
+
+  async "Suspense may be above the provider, also when its deps change"(s) {
+    function* query() {
+      return yield* s.work(`query ${yield* Db.expect()}`);
+    }
+    let go;
+    s.render(loading(
+      <Switch control={(it) => go = it} initial="one">
+        {(name) => (
+          <App.ScopeProvider
+            bindings={[Db.from(() => s.mark(name))]}
+            deps={[name]}
+          >
+            <Await use={App.useSuspenseOperation} run={query} />
+          </App.ScopeProvider>
+        )}
+      </Switch>,
+    ));
+    await s.shows("loading");
+    await s.finish("query one");
+    await s.shows("query one");
+    go("two");
+    await s.finish("query two");
+    await s.shows("query two");
+    await s.traces(
+      ...["+one", "+query one", "+two", "+query two", "-query one", "-one"],
+    );
+  },
+
+  async "a result that was closed while something else loaded is not shown"(s) {
+    const { promise, resolve } = Promise.withResolvers();
+    const Other = () => use(promise);
+    s.render(loading(
+      <p>
+        <Await run={s.work} id="a" />
+        <Other />
+      </p>,
+    ));
+    await s.finish("a", "closed");
+    await s.traces("+a", "-a");
+    resolve("!");
+    await s.finish("a", "open");
+    await s.shows("open!");
+  },
+
+  async "a suspending component in an Activity runs again when shown"(s) {
+    const child = loading(<Await run={s.work} id="a" />);
+    s.render(<Activity mode="visible">{child}</Activity>);
+    await s.finish("a");
+    await s.shows("a");
+    await turn();
+    s.render(<Activity mode="hidden">{child}</Activity>);
+    await s.traces("+a", "-a");
+    s.render(<Activity mode="visible">{child}</Activity>);
+    await s.finish("a", "again");
+    await s.shows("again");
+    same(s.trace, ["+a", "-a", "+a"]);
+  },
+};
