@@ -26,7 +26,16 @@ test("the message of exit(0) goes to stdout, after teardown", async () => {
   });
 });
 
-for (const place of ["ensure", "finally", "shield", "resource", "all"]) {
+for (
+  const place of [
+    "ensure",
+    "finally",
+    "shield",
+    "resource",
+    "all",
+    "a task that cleanup joins",
+  ]
+) {
   test(`exit inside ${place} never returns, and other cleanup runs`, async () => {
     assert.deepEqual(await outcome("exitsFrom", place), {
       status: 5,

@@ -109,6 +109,11 @@ const bodies = {
     if (place === "shield") yield* shield(leave);
     if (place === "resource") yield* resource(leave);
     if (place === "all") yield* ensure(() => all([leave(), suspend()]));
+    if (place === "a task that cleanup joins") {
+      yield* ensure(function* () {
+        yield* yield* spawn(leave);
+      });
+    }
     if (place === "finally") {
       try {
         yield* exit(0);
