@@ -18,6 +18,8 @@ const RARE = {
     "escapable(0) { resource(0) { shield(0) { escape(0) } } { } }",
   "a child's escape does not cut short a finalizer beside it":
     "escapable(0) { ensure(0) { spawn(0) { escape(0) }; ensure(0) { sleep(0) } } }",
+  "a factory's escape does not cut short a finalizer of the body":
+    "escapable(0) { factory(3) { sleep(1); escape(0) } { ensure(0) { sleep(2) }; spawn(0) { sleep(0); throw(3) } } }",
 };
 
 for (const [title, program] of Object.entries(RARE)) {
