@@ -172,3 +172,11 @@ test("a bridge that is crossed the wrong way works or names the other", async ()
     /toEffection\(\)/,
   );
 });
+
+test("Effection's action rejects with the very value in our tasks", async () => {
+  const rejecting = effection.action((_, reject) => (reject("text"), () => {}));
+  await assert.rejects(
+    espalier.run(() => rejecting),
+    (error) => error === "text",
+  );
+});

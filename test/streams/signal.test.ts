@@ -75,15 +75,17 @@ test("a backlog of a million items comes out whole and in order", async () => {
   });
 });
 
-test("consumers spawned before a send receive it, however many", async () => {
+test("consumers spawned before a send receive it, however many or deep", async () => {
   await run(function* () {
     const channel = createChannel(), tasks = [];
     for (let n = 0; n < 1500; n++) {
       tasks.push(yield* spawn(() => collect(channel)));
     }
+    const deep = yield* spawn(() => all([all([collect(channel)])]));
     yield* channel.send(1);
     yield* channel.close();
     assert.deepEqual(yield* all(tasks), tasks.map(() => [1]));
+    assert.deepEqual(yield* deep, [[[1]]]);
   });
 });
 

@@ -3,6 +3,8 @@ import type { Operation, Result, Stream } from "../../../mod.ts";
 import { checkFunction } from "../../kernel/checks.ts";
 import { primitive } from "../../kernel/operation.ts";
 import { invoke } from "../../operations/call.ts";
+import { checkMembers } from "../../operations/combine.ts";
+import { disregard } from "../../operations/until.ts";
 import type { Yielded } from "./types.ts";
 
 /**
@@ -84,9 +86,47 @@ export function race<Member extends Operation<unknown>>(
   operations: readonly Member[],
 ): Operation<Yielded<Member>> {
   const members = listed(operations);
-  return (members?.length === 0
-    ? core.suspend()
-    : core.race(members)) as Operation<never>;
+  checkMembers("race", members);
+  return core.scoped(() => firstToReturn(members)) as Operation<never>;
+}
+
+interface Finish {
+  readonly index: number;
+  readonly value?: unknown;
+}
+
+/** The core's winner is the first to finish closing. Effection's is the first whose own code ends. */
+function* firstToReturn(
+  members: readonly Operation<unknown>[],
+): Operation<unknown> {
+  const { operation, resolve } = core.withResolvers<Finish>("race");
+  try {
+    const tasks = [];
+    for (const [index, member] of members.entries()) {
+      tasks.push(yield* core.spawn(() => compete(member, index, resolve)));
+    }
+    const { index, value } = yield* operation;
+    tasks.splice(index, 1);
+    // All stop at once. The scope waits for them, and takes their errors.
+    for (const loser of tasks) loser.halt();
+    return value;
+  } finally {
+    members.forEach(disregard);
+  }
+}
+
+function* compete(
+  member: Operation<unknown>,
+  index: number,
+  finish: (finish: Finish) => void,
+): Operation<void> {
+  try {
+    finish({ index, value: yield* member });
+  } catch (error) {
+    // The rest stop now. The error comes out of the race's scope.
+    finish({ index });
+    throw error;
+  }
 }
 
 /** Effection takes any iterable, whatever its types say. What is not one is left for the core to refuse. */
