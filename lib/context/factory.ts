@@ -1,3 +1,4 @@
+import { protectorsWithin } from "../kernel/blocking.ts";
 import { type Cell, Environment, type Key } from "../kernel/environment.ts";
 import { merge } from "../kernel/failures.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
@@ -5,7 +6,7 @@ import type { Finalizer, Frame } from "../kernel/frame.ts";
 import { Outcome } from "../kernel/future.ts";
 import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { wake } from "../kernel/scheduler.ts";
-import { leave } from "../kernel/shield.ts";
+import { leave } from "../kernel/leave.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
 import { PENDING, REJECTED, RESOLVED } from "../kernel/wait.ts";
@@ -202,7 +203,7 @@ function* obtain(factory: Factory): Generator<unknown, unknown> {
   if (cell.pending === undefined) return cell.value;
   if (factory.escapedTo) return yield* escapeTo(factory.escapedTo);
   // It was halted half built. The asker's turn is coming, unless it is cleanup.
-  if (!currentFiber().protectorsWithin(wiring.frame)?.length) yield* suspend();
+  if (!protectorsWithin(currentFiber(), wiring.frame)?.length) yield* suspend();
   throw new Error(
     `Cannot read context ${factory.name}: its provide() ended while it was being built, so read it before cleanup begins`,
   );

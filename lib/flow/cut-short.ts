@@ -44,13 +44,15 @@ function* work<T>(
   contest: Contest<T>,
   body: () => AnyOperation<T>,
 ): Operation<void> {
-  // Not a `finally`, which a halt would run too.
   try {
     contest.value = yield* primitive(iterateBody<T>, body);
     contest.ended = true;
   } catch (error) {
     contest.ended = true;
     throw error;
+  } finally {
+    // Stopped before the trigger, so by the crash of something that it started.
+    contest.ended ||= !contest.triggered;
   }
 }
 

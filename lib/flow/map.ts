@@ -109,10 +109,13 @@ function* apply<Item, T>(
   index: number,
 ): Operation<T> {
   const { fn } = mapping;
+  let succeeded = false;
   try {
-    return yield* primitive(iterateResult<T>, fn, fn(item, index));
-  } catch (error) {
-    mapping.failing = true;
-    throw error;
+    const result = yield* primitive(iterateResult<T>, fn, fn(item, index));
+    succeeded = true;
+    return result;
+  } finally {
+    // Not a `catch`, which the crash of a child would skip.
+    mapping.failing ||= !succeeded;
   }
 }

@@ -1,7 +1,7 @@
 import { refusal } from "../kernel/checks.ts";
 import type { Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
-import { leave } from "../kernel/shield.ts";
+import { leave } from "../kernel/leave.ts";
 import { currentFiber } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
 

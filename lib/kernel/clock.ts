@@ -21,18 +21,27 @@ interface HostTimer {
   id: ReturnType<typeof setTimeout> | undefined;
 }
 
+/** How far fake timers have run ahead of real time, so that `now()` agrees with the timers that have fired. */
+let skew = 0;
+/** A real timer can fire this many milliseconds early. */
+const ROUNDING = 2;
+
+const now = (): number => performance.now() + skew;
+
 function arm(timer: HostTimer, callback: () => void, delay: number): HostTimer {
-  timer.id = setTimeout(
-    delay > LONGEST_DELAY
-      ? () => arm(timer, callback, delay - LONGEST_DELAY)
-      : callback,
-    Math.min(delay, LONGEST_DELAY),
-  );
+  const length = Math.min(delay, LONGEST_DELAY);
+  const due = now() + length;
+  timer.id = setTimeout(() => {
+    const early = due - now();
+    if (early > ROUNDING) skew += early;
+    if (delay > length) arm(timer, callback, delay - length);
+    else callback();
+  }, length);
   return timer;
 }
 
 const hostClock: Clock<HostTimer> = {
-  now: () => performance.now(),
+  now,
   setTimer: (callback, delay) => arm({ id: undefined }, callback, delay),
   clearTimer: (timer) => clearTimeout(timer.id),
 };

@@ -12,6 +12,8 @@ import type { Zone } from "./zone.ts";
 export interface Owner {
   /** Takes the fiber's outcome. Its failures are lost unless this passes them on. */
   settled(fiber: Fiber, parent: Frame): void;
+  /** Told when the body has ended and there is still something to close. */
+  bodyEnded?(fiber: Fiber): void;
   /** Whether the parent's code is waiting for the fiber, as it would for a boundary. */
   blocksParent?(): boolean;
   /** If present, the failures of the fiber's child tasks go here and crash nothing. */
@@ -112,21 +114,6 @@ export class Fiber<T = unknown> extends Frame<T> {
   /** Deals with a yielded value that is not a wait. A method, so that frame.ts need not import all that takes. */
   perform(frame: Frame, yielded: unknown): void {
     perform(frame, yielded);
-  }
-
-  /**
-   * The protected frames, from here up to `target`, that are waiting for this
-   * fiber. While there are any, interrupting `target` will not stop it.
-   * `undefined` if it is not inside `target`.
-   */
-  protectorsWithin(target: Frame): Frame[] | undefined {
-    const protectors: Frame[] = [];
-    let blocked: boolean | undefined = true;
-    for (let at: Frame | undefined = this.frame; at; at = at.parent) {
-      if (blocked && at.isProtected()) protectors.push(at);
-      if (at === target) return protectors;
-      blocked = at !== at.fiber || at.fiber.owner.blocksParent?.();
-    }
   }
 }
 

@@ -234,11 +234,15 @@ export class Frame<T = unknown> {
   /** Closes what can be closed at once, newest first. Returns what must be run next, if anything. */
   closeNext(): Run | undefined {
     const { fiber } = this;
+    const first = this.state !== CLOSING;
     this.state = CLOSING;
     if (this.interruption === REQUESTED) this.interruption = INTERRUPTED;
     if (kernel.gate) resume(this);
     if (fiber.frame !== this) return closeStray(this);
     fiber.cancelWait();
+    if (first && this.newest !== undefined && this === fiber as Frame) {
+      fiber.owner.bodyEnded?.(fiber);
+    }
     for (let child; (child = this.newest) !== undefined;) {
       if ("cleanup" in child) {
         this.unlink(child);

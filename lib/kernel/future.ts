@@ -40,7 +40,9 @@ const join: WaitKind<unknown, Outcome<unknown>> = {
     else {
       const watchers = outcome.watch();
       watchers.add(wait);
+      wait.fiber = fiber;
       watchers.onJoin?.(fiber);
+      outcome.joined();
     }
   },
   end(wait, delivered): void {
@@ -67,6 +69,12 @@ export class Outcome<T> implements Future<T> {
 
   get [Symbol.toStringTag](): string {
     return "Future";
+  }
+
+  /** Keeps `console.log` from printing the kernel. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    const states = ["", "pending", "resolved", "rejected", "halted"];
+    return `${this[Symbol.toStringTag]} { <${states[this.state]}> }`;
   }
 
   [Symbol.iterator](): Iterator<Effect, T, unknown> {
@@ -111,6 +119,9 @@ export class Outcome<T> implements Future<T> {
   wouldDeadlock(_fiber: Fiber): boolean {
     return false;
   }
+
+  /** Called once a fiber has started to wait. */
+  joined(): void {}
 
   /** Only the first call counts. */
   settle(state: number, value: unknown): void {

@@ -36,7 +36,7 @@ function release(frame: Frame): void {
     if (fiber.status === HELD) wake(fiber);
     for (let inner = fiber.frame;; inner = inner.parent!) {
       for (const child of inner.children()) fibers.push(child);
-      if (inner === fiber) break;
+      if (inner === fiber || inner === frame) break;
     }
   }
 }

@@ -59,7 +59,11 @@ export class Rank implements HeapEntry {
 
 /** The number for a spawn's priority, if it has one. */
 export function priorityOf(options?: SpawnOptions): number | undefined {
-  const priority = options?.priority;
+  if (options === undefined) return;
+  if (Object(options) !== options) {
+    throw refusal("spawn", "options must be like { priority }", options);
+  }
+  const { priority } = options;
   if (priority === undefined) return;
   if (typeof priority === "number" && !Number.isNaN(priority)) return priority;
   const index = ["low", "medium", "high"].indexOf(String(priority));

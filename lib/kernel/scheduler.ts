@@ -11,7 +11,7 @@
  * @module
  */
 import type { Fiber } from "./fiber.ts";
-import { spend, spendAll, withGrace } from "./slice.ts";
+import { spend, spendAll, stepIsOverdue, withGrace } from "./slice.ts";
 import { type FiberList, kernel } from "./state.ts";
 import {
   HELD,
@@ -29,6 +29,8 @@ const PATIENCE = 1024;
 const DEEPEST_NESTING = 64;
 /** A fiber gives way after this many waits that were over at once. */
 const LONGEST_STREAK = 64;
+/** The point in a streak from which it is timed. */
+const FIRST_TIMED = 4;
 
 const { ready, passing } = kernel;
 
@@ -66,7 +68,8 @@ export function wake(fiber: Fiber): void {
   append(ready, fiber);
   fiber.status = READY;
   fiber.rank?.enter();
-  if (fiber.newest !== undefined || fiber.frame !== fiber) kernel.epoch++;
+  const mayBeAncestor = fiber.newest !== undefined || fiber.frame !== fiber;
+  if (mayBeAncestor && fiber !== kernel.successor) kernel.epoch++;
   if (kernel.nesting === 0) drain();
 }
 
@@ -109,9 +112,15 @@ export function giveWay(fiber: Fiber): void {
 
 /** Counts a wait that was over at once. After many, the fiber is evidently in a loop, and must give way. */
 export function streakEnded(): boolean {
-  if (++kernel.streak < LONGEST_STREAK) return false;
-  spendAll();
-  return true;
+  const streak = ++kernel.streak;
+  if (streak >= LONGEST_STREAK) {
+    spendAll();
+    return true;
+  }
+  // Slow work ends a streak early, if that cannot change the order.
+  const isPowerOfTwo = (streak & (streak - 1)) === 0;
+  return streak >= FIRST_TIMED && isPowerOfTwo && !othersAreReady() &&
+    stepIsOverdue(streak === FIRST_TIMED, drain);
 }
 
 export function othersAreReady(): boolean {
@@ -159,8 +168,11 @@ function step(fiber: Fiber): void {
   kernel.streak = 0;
   fiber.step();
   if (fiber.status === YIELDING) {
-    append(passing, fiber);
-    fiber.status = PASSING;
+    // One that was made to give way has not waited, so it stays ahead of those that chose to.
+    const forced = kernel.streak >= LONGEST_STREAK && othersAreReady();
+    append(forced ? ready : passing, fiber);
+    fiber.status = forced ? PASSED : PASSING;
+    if (forced) kernel.patience += LONGEST_STREAK * PATIENCE;
   }
   if (kernel.observers) {
     for (const observer of kernel.observers) observer.stepped?.(fiber);
@@ -169,6 +181,14 @@ function step(fiber: Fiber): void {
 
 /** Removes and returns the fiber whose turn it is. */
 function take(): Fiber | undefined {
+  const { successor } = kernel;
+  if (successor !== undefined) {
+    kernel.successor = undefined;
+    if (successor.status === READY && !kernel.gate?.holds(successor)) {
+      dequeue(successor);
+      return successor;
+    }
+  }
   while (!kernel.overdue) {
     if (passing.first !== undefined) readmit();
     let fiber = ready.first;

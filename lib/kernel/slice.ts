@@ -3,19 +3,28 @@ import { kernel } from "./state.ts";
 /** How long fibers may keep the event loop to themselves, in milliseconds. */
 const SLICE = 10;
 /** Steps between readings of the clock, which costs about as much as a step. */
-const SHORTEST_STRIDE = 4;
+const SHORTEST_STRIDE = 2;
 const LONGEST_STRIDE = 64;
 
-// Taken now, so that fake timers installed later cannot stall the scheduler.
 const clock = performance;
-const schedule: (callback: () => void) => unknown =
+
+const hostScheduler = (): (callback: () => void) => unknown =>
   Reflect.get(globalThis, "setImmediate") ?? setTimeout;
+const schedulerAtLoad = hostScheduler();
+
+/** Calls back after a turn of the event loop, perhaps twice. Timers may have been fake at load, or be fake now. */
+function schedule(callback: () => void): void {
+  const current = hostScheduler();
+  schedulerAtLoad(callback);
+  if (current !== schedulerAtLoad) current(callback);
+}
 
 let stride = SHORTEST_STRIDE;
 let fuel = stride;
 let lastReading = 0;
 /** The first reading since the event loop was last seen to turn, or -1. */
 let sliceStart = -1;
+let streakStart = 0;
 
 /**
  * Counts a step, and sets `kernel.overdue` when the slice is used up. A slice
@@ -45,22 +54,35 @@ export function withGrace(drain: () => void): void {
   fuel = Math.min(fuel, left);
 }
 
+/** Starts timing a step, or says whether that one step has used up a whole slice. */
+export function stepIsOverdue(start: boolean, carryOn: () => void): boolean {
+  const now = clock.now();
+  if (start) streakStart = now;
+  if (now - streakStart <= SLICE) return false;
+  if (sliceStart < 0) startSlice(now, carryOn);
+  return kernel.overdue = true;
+}
+
 function readClock(carryOn: () => void): void {
   const now = clock.now();
-  fuel = stride = now - lastReading < 1
+  const quick = now - lastReading < 1;
+  lastReading = now;
+  fuel = stride = quick
     ? Math.min(stride * 2, LONGEST_STRIDE)
     : SHORTEST_STRIDE;
-  lastReading = now;
-  if (sliceStart < 0) {
-    sliceStart = now;
-    schedule(() => {
-      sliceStart = -1;
-      kernel.overdue = false;
-      carryOn();
-    });
-  } else if (now - sliceStart > SLICE) {
-    kernel.overdue = true;
-  }
+  if (sliceStart < 0) startSlice(now, carryOn);
+  else if (now - sliceStart > SLICE) kernel.overdue = true;
+}
+
+function startSlice(now: number, carryOn: () => void): void {
+  sliceStart = now;
+  schedule(() => {
+    sliceStart = -1;
+    // If work is waiting, the next slice starts with its first step.
+    if (kernel.overdue) fuel = 0;
+    kernel.overdue = false;
+    carryOn();
+  });
 }
 
 /** Calls back once ready fibers have run and an `await` already written has had time to subscribe. */

@@ -39,6 +39,8 @@ export interface Kernel {
   readonly ready: FiberList;
   /** The fibers that gave way, and run when `ready` is empty. */
   readonly passing: FiberList;
+  /** A ready fiber that runs before any other, as the continuation of the last. */
+  successor: Fiber | undefined;
   /** How long `passing` has waited, in weighted steps. */
   patience: number;
   /** Changes whenever a fiber that may be an ancestor of a ready one becomes ready. */
@@ -61,6 +63,8 @@ export interface Kernel {
   /** `undefined`, rather than empty, when nobody is watching. */
   observers: readonly Observer[] | undefined;
   gate: Gate | undefined;
+  /** Set while the generator prototype is replaced. See unwind.ts. */
+  intercepting: boolean;
   /** What every wait returns from `next()`, up through each `yield*`. */
   readonly parked: IteratorYieldResult<Effect>;
 }
@@ -83,6 +87,7 @@ function createKernel(): Kernel {
     nesting: 0,
     ready: { first: undefined, last: undefined },
     passing: { first: undefined, last: undefined },
+    successor: undefined,
     patience: 0,
     epoch: 1,
     overtakes: 0,
@@ -95,6 +100,7 @@ function createKernel(): Kernel {
     root: undefined,
     observers: undefined,
     gate: undefined,
+    intercepting: false,
     parked: {
       done: false,
       value: {

@@ -1,3 +1,4 @@
+import { protectorsWithin, stuckBehind } from "./blocking.ts";
 import { checkBody, iterateBody } from "./checks.ts";
 import type { Environment } from "./environment.ts";
 import { merge } from "./failures.ts";
@@ -6,12 +7,12 @@ import type { Frame } from "./frame.ts";
 import { HALTED, Outcome } from "./future.ts";
 import { Answer, primitive, type Run } from "./operation.ts";
 import { prioritize } from "./priority.ts";
-import { runNow, wake } from "./scheduler.ts";
+import { batch, runNow, wake } from "./scheduler.ts";
 import { afterWatchers } from "./slice.ts";
 import { currentFiber, kernel } from "./state.ts";
 import { CLOSED, OPEN } from "./status.ts";
 import type { Future, Operation, Task } from "./types.ts";
-import { REJECTED, RESOLVED } from "./wait.ts";
+import { PENDING, REJECTED, RESOLVED, type Wait } from "./wait.ts";
 import { captureZone, type Zone } from "./zone.ts";
 
 /** The result of `halt()`. Failures stamped after it are the teardown's. */
@@ -28,7 +29,12 @@ class Halting extends Outcome<void> {
   }
 
   override wouldDeadlock(fiber: Fiber): boolean {
-    return Boolean(fiber.protectorsWithin(this.target!)?.length);
+    const target = this.target!;
+    // The usual case, a parent halting its child. A child that halts it back is the one to give in.
+    if (target.parent!.fiber === fiber) return false;
+    return [...stuckBehind(fiber)].some((stuck) =>
+      protectorsWithin(stuck, target)?.length
+    );
   }
 }
 
@@ -55,10 +61,25 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
     if (fiber === undefined) halting.settle(RESOLVED, undefined);
     else {
       this.halting = halting;
-      // The caller is user code, which may have changed the zone.
-      if (fiber.interrupt()) runNow(fiber, undefined);
+      // Tasks that the halt frees from a pause must not run ahead of it.
+      if (kernel.gate) batch(haltNow, fiber);
+      else haltNow(fiber);
     }
     return halting;
+  }
+
+  override joined(): void {
+    // If the task is waiting for a halt, this join may have closed a circle.
+    const { fiber } = this;
+    const wait = fiber?.wait;
+    const halting = wait?.subject as Partial<Halting> | undefined;
+    if (
+      wait?.state === PENDING && halting?.target &&
+      halting.wouldDeadlock!(fiber!)
+    ) {
+      halting.watchers!.remove(wait as Wait<void, Outcome<void>>);
+      wait.resolve(undefined);
+    }
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -121,6 +142,11 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
     const finalizer = parent.defer(primitive(check));
     afterWatchers(check);
   }
+}
+
+function haltNow(fiber: Fiber): void {
+  // The caller is user code, which may have changed the zone.
+  if (fiber.interrupt()) runNow(fiber, undefined);
 }
 
 /** Makes the parked fiber of `task`, or fails the task if `parent` has closed. */

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 /**
  * A step of work that does nothing until it is run. It ends with a `T`, and it
  * requires `R`, the union of the contexts and effects that it uses.

@@ -12,11 +12,13 @@
  * delegate and answers "not done", which leaves the caller suspended where it
  * was. Doing the same to the delegate finds the next. The generator whose
  * delegate is a wait is the innermost: the wait restores the prototype and
- * answers "done", and only then does user code run.
+ * answers "done", and only then does its `finally` run.
  *
  * Where this cannot see:
  * - A hand-written iterator is looked through if it forwards `return()`, and
  *   gets that call twice. If it does not, it is the innermost.
+ * - With no wait at the bottom, the innermost `finally` starts while the method
+ *   is still replaced, and other calls to it pass straight through.
  * - With frozen built-ins, and for generators compiled down to ES5 or made in
  *   another realm, there is only the plain `return()`. Boundaries still hold,
  *   since each frame unwinds its own generators and is never resumed after.
@@ -24,7 +26,7 @@
  * @module
  */
 import type { Run } from "./operation.ts";
-import { DONE } from "./state.ts";
+import { DONE, kernel } from "./state.ts";
 
 /** What is being unwound: `run` is the innermost generator, and `callers` the rest, outermost first. */
 export interface Stack {
@@ -45,7 +47,6 @@ let delegate: Run | undefined;
 /** Whether only calls that carry `HALTED` are taken for part of the chain. */
 let strict = false;
 let frozen = false;
-let intercepting = false;
 
 function intercept(this: Run, value: unknown): IteratorResult<unknown> {
   if (delegate !== undefined || (strict && value !== HALTED)) {
@@ -56,8 +57,8 @@ function intercept(this: Run, value: unknown): IteratorResult<unknown> {
 }
 
 export function stopIntercepting(): void {
-  if (!intercepting) return;
-  intercepting = false;
+  if (!kernel.intercepting) return;
+  kernel.intercepting = false;
   generators.return = nativeReturn;
 }
 
@@ -76,7 +77,7 @@ export function unwind(stack: Stack, bare: boolean): IteratorResult<unknown> {
     strict = bare;
     try {
       if (!frozen) generators.return = intercept;
-      intercepting = !frozen;
+      kernel.intercepting = !frozen;
     } catch {
       frozen = true;
     }
@@ -84,8 +85,8 @@ export function unwind(stack: Stack, bare: boolean): IteratorResult<unknown> {
       result = method?.call(run, HALTED) ?? DONE;
     } finally {
       // Not a call, which could overflow the stack and leave it replaced.
-      if (intercepting) generators.return = nativeReturn;
-      intercepting = false;
+      if (kernel.intercepting) generators.return = nativeReturn;
+      kernel.intercepting = false;
       found = delegate;
       delegate = undefined;
       // A hand-written iterator took the "not done" for an end, and `run` has

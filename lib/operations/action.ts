@@ -1,8 +1,10 @@
-import { checkFunction } from "../kernel/checks.ts";
+import { checkFunction, isThenable } from "../kernel/checks.ts";
 import { suppress } from "../kernel/failures.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
+import { currentFiber } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
 import { GIVES_WAY, REJECTED, Wait, type WaitKind } from "../kernel/wait.ts";
+import { until } from "./until.ts";
 
 /** Starts something that will call back, and returns the function that stops it. */
 export type Executor<T> = (
@@ -64,12 +66,23 @@ const callback: WaitKind<unknown, Attempt, unknown> = {
     const cleanup = wait.handle;
     wait.handle = undefined;
     try {
-      if (typeof cleanup === "function") cleanup();
+      const result = typeof cleanup === "function" && cleanup();
+      if (isThenable(result)) awaitInScope(result);
     } catch (error) {
       throw wait.state === REJECTED ? suppress(error, wait.value) : error;
     }
   },
 };
+
+/** Cleanup cannot hold up the `yield*`, so the scope waits for an async one and takes its failure. */
+function awaitInScope(cleanup: PromiseLike<unknown>): void {
+  const { frame } = currentFiber();
+  const ended = Promise.resolve(cleanup).then(
+    () => frame.unlink(finalizer),
+    (error) => frame.crash(error),
+  );
+  const finalizer = frame.defer(until(ended));
+}
 
 function startAction(executor: Executor<unknown>, description: string): Run {
   return new Wait(callback, { executor, description });

@@ -110,7 +110,14 @@ export function invoke(fn: () => unknown): Run {
 
 /** A run that ends with what `result` stands for: an operation's result, a promise's, or itself. */
 export function follow(result: unknown): Run {
-  if (isOperation(result)) return iterate(result);
+  if (isOperation(result)) {
+    const run = iterate(result);
+    // A collection of the user's own that hands out a built-in iterator is data.
+    const tag = run as unknown === result
+      ? undefined
+      : Reflect.get(run, Symbol.toStringTag);
+    return tag?.endsWith(" Iterator") ? new Answer(result) : run;
+  }
   return isThenable(result) ? awaitPromise(result) : new Answer(result);
 }
 

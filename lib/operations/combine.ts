@@ -9,8 +9,17 @@ import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
 import { wake } from "../kernel/scheduler.ts";
+import type { Outcome } from "../kernel/future.ts";
+import { kernel } from "../kernel/state.ts";
 import type { Needs, Operation, Yielded } from "../kernel/types.ts";
-import { CARRIES_ON, nothing, Wait, type WaitKind } from "../kernel/wait.ts";
+import {
+  CARRIES_ON,
+  nothing,
+  PENDING,
+  REJECTED,
+  Wait,
+  type WaitKind,
+} from "../kernel/wait.ts";
 import { disregard } from "./until.ts";
 
 type Members = readonly AnyOperation[];
@@ -114,16 +123,44 @@ class Group implements Owner {
     if (this.remaining === 0) this.wait.resolve(this.results);
   }
 
+  blocksParent(): boolean {
+    return this.wait.fiber !== undefined;
+  }
+
+  /** A race is won by returning, however long the winner then takes to close. */
+  bodyEnded(member: Fiber): void {
+    if (!this.results && !member.failures && !member.wasStopped()) {
+      this.finish(member.value);
+    }
+  }
+
   settled(member: Fiber, parent: Frame): void {
     if (member.failures) {
       parent.crash(merge(member.failures), firstStamp(member));
     } else if (member.wasStopped()) {
       disregard(member.source);
+      claimTeardownError(member.source, parent);
     } else {
       const { results } = this;
       if (results) results[member.slot] = member.value;
-      if (--this.remaining === 0) this.wait.resolve(results ?? member.value);
+      if (--this.remaining === 0) this.finish(results ?? member.value);
     }
+  }
+
+  /** The caller runs next, so that no halt comes between it and what a member took from a queue. */
+  finish(result: unknown): void {
+    if (this.wait.state !== PENDING) return;
+    kernel.successor = this.wait.fiber;
+    this.wait.resolve(result);
+  }
+}
+
+/** Counts the failure of a `halt()` whose member was stopped before it could look. */
+function claimTeardownError(source: unknown, group: Frame): void {
+  const halting = source as Outcome<unknown>;
+  if ("stoppedBody" in halting && halting.state === REJECTED) {
+    halting.watch().seen = true;
+    group.record(halting.value);
   }
 }
 

@@ -1,14 +1,9 @@
-import {
-  checkFunction,
-  isOperation,
-  isThenable,
-  iterate,
-} from "../kernel/checks.ts";
+import { checkFunction, isOperation, isThenable } from "../kernel/checks.ts";
 import { boundary } from "../kernel/frame.ts";
 import { ENDED, primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber } from "../kernel/state.ts";
 import type { Operation } from "../kernel/types.ts";
-import type { CallNeeds } from "./call.ts";
+import { type CallNeeds, follow } from "./call.ts";
 import { awaitPromise } from "./until.ts";
 
 /**
@@ -45,6 +40,12 @@ function finalize(cleanup: () => unknown): Run {
 
 /** A run of what a cleanup function returned. An operation gets a boundary, so that its own children's failures stop it. */
 export function awaitCleanup(result: unknown): Run {
-  if (isOperation(result)) return boundary(iterate, result);
+  if (typeof result !== "object" || result === null) return ENDED;
+  if (isOperation(result)) return boundary(follow, result);
+  if (Reflect.get(result, Symbol.toStringTag) === "AsyncGenerator") {
+    throw new TypeError(
+      "Cannot clean up with an async generator: write an async function, or function* with yield*",
+    );
+  }
   return isThenable(result) ? awaitPromise(result) : ENDED;
 }

@@ -8,7 +8,7 @@ import { runNow } from "../kernel/scheduler.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import { suspension } from "../kernel/suspension.ts";
 import type { Operation, Requirements } from "../kernel/types.ts";
-import { MAY_SPIN, REJECTED, Wait, type WaitKind } from "../kernel/wait.ts";
+import { MAY_SPIN, Wait, type WaitKind } from "../kernel/wait.ts";
 
 /**
  * Hands a resource's value to its caller, and waits until the caller's scope
@@ -60,6 +60,7 @@ export function resource<T, R = never>(
 /** The link between a resource and the caller that waits for it, until it provides. */
 class Provision implements Owner {
   caller: Wait<unknown, Body, Provision> | undefined;
+  failed = false;
 
   constructor(caller: Wait<unknown, Body, Provision>) {
     this.caller = caller;
@@ -75,8 +76,10 @@ class Provision implements Owner {
     if (caller === undefined) {
       if (failures) parent.crash(merge(failures), firstStamp(fiber));
     } else if (failures) {
+      this.failed = true;
       caller.reject(merge(failures));
     } else {
+      this.failed = !fiber.wasStopped();
       caller.reject(
         fiber.wasStopped() ? new HaltError() : new Error(
           "Cannot use a resource that ended without a value: its body must yield* provide(value)",
@@ -97,7 +100,7 @@ const setup: WaitKind<unknown, Body, Provision> = {
   end(wait, delivered): void {
     wait.handle!.caller = undefined;
     // The caller was halted just as the resource failed.
-    if (!delivered && wait.state === REJECTED) throw wait.value;
+    if (!delivered && wait.handle!.failed) throw wait.value;
   },
 };
 

@@ -434,3 +434,68 @@ test("acquire closes when the scope ends, and not if opening failed", async () =
   });
   assert.deepEqual([await failure(task), log], ["refused", ["open", "closed"]]);
 });
+
+test("a child halts a parent that is waiting for it under a shield or in cleanup", async () => {
+  const protections = [shield, (op) => scoped(() => ensure(op))];
+  for (const protect of protections) {
+    for (const beforeJoining of [function* () {}, tick]) {
+      const parent = run(function* () {
+        yield* tick();
+        yield* protect(function* () {
+          const child = yield* spawn(() => parent.halt());
+          yield* beforeJoining();
+          yield* child;
+        });
+        yield* suspend();
+      });
+      assert.ok(await failure(parent) instanceof HaltError);
+    }
+  }
+});
+
+test("two tasks whose cleanups halt each other both end", async () => {
+  function* linked(other) {
+    yield* ensure(() => other().halt());
+    yield* suspend();
+  }
+  const a = run(() => linked(() => b)), b = run(() => linked(() => a));
+  await a.halt();
+  assert.ok(await failure(b) instanceof HaltError);
+});
+
+test("all of several halts gives every teardown error to its caller", async () => {
+  const caught = await run(function* () {
+    const tasks = [];
+    for (const name of ["a", "b"]) {
+      tasks.push(
+        yield* spawn(function* () {
+          yield* ensure(() => {
+            throw name;
+          });
+          yield* suspend();
+        }),
+      );
+    }
+    yield* pass();
+    try {
+      yield* all(tasks.map((task) => task.halt()));
+    } catch (error) {
+      yield* until(turn());
+      return causes(error);
+    }
+  });
+  assert.deepEqual(caught, ["a", "b"]);
+});
+
+test("destroying a paused scope from plain code resumes nothing", async () => {
+  const [scope, destroy] = createScope();
+  let ranOn = false;
+  scope.run(function* () {
+    yield* tick();
+    ranOn = true;
+  });
+  scope.pause();
+  await turn();
+  await destroy();
+  assert.equal(ranOn, false);
+});

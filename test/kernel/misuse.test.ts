@@ -43,6 +43,7 @@ const refused = [
     /priority must be.*received "urgent"/,
   ],
   [() => spawn(work, { priority: NaN }), /received NaN/],
+  [() => spawn(work, "high"), /\{ priority \}, received "high"/],
   [() => sleep(NaN), /milliseconds, received NaN/],
   [() => sleep("5"), /received "5"/],
   [() => sleep(), /received undefined/],
@@ -79,6 +80,7 @@ const failing = [
   [function* () {
     yield;
   }, /yield\*/],
+  [() => ensure(async function* () {}), /async generator.*function\*/],
   [() => resource(work), /yield\* provide\(value\)/],
   [() => all([used, used]), /already used.*call its function again/],
   [() => used, /already used/],

@@ -215,3 +215,14 @@ test("a task sees the async store of its run, whoever wakes or halts it", async 
     ...Array(3).fill("member alice"),
   ]);
 });
+
+test("a task that is only made to give way still reaches its first wait before one that chose to", async () => {
+  let calls = 0;
+  await run(function* () {
+    yield* spawn(function* () {
+      while (calls < 300) yield* call(() => calls++);
+    });
+    yield* pass();
+  });
+  assert.equal(calls, 300);
+});

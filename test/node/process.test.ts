@@ -103,10 +103,17 @@ test("two installed copies share tasks, contexts and error classes", async (t) =
   function* lease() {
     try {
       log.push(yield* second.createContext("shared").expect());
-      yield* second.suspend();
+      for (const _ of rows()) yield* second.suspend();
     } finally {
       yield* tick();
       log.push("closed");
+    }
+  }
+  function* rows() {
+    try {
+      yield 1;
+    } finally {
+      log.push("rows");
     }
   }
   function* loop() {
@@ -119,7 +126,7 @@ test("two installed copies share tasks, contexts and error classes", async (t) =
     )
   );
   await task.halt();
-  assert.deepEqual(log, ["value", "closed"]);
+  assert.deepEqual(log, ["value", "rows", "closed"]);
   assert.ok(await failure(task) instanceof second.HaltError);
   assert.ok(!(await failure(task) instanceof second.MissingContextError));
 });

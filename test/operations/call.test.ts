@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { call, run } from "@espalier/core";
+import { call, createScope, run } from "@espalier/core";
 import { tick } from "../support.ts";
 
 function* add(a, b) {
@@ -32,6 +32,8 @@ test("built-in iterables come back as values", async () => {
     Object("boxed"),
     [],
     new List(),
+    { [Symbol.iterator]: () => [].values() },
+    createScope(),
     new Map(),
     new Set(),
     new Uint8Array(1),

@@ -1,14 +1,17 @@
 import assert from "node:assert/strict";
 import { mock, test } from "node:test";
+import { inspect } from "node:util";
 import {
   action,
   all,
   createQueue,
+  ensure,
   lift,
   race,
   run,
   sleep,
   spawn,
+  timeout,
   withResolvers,
 } from "@espalier/core";
 import { failure, pass, tick, turn } from "../support.ts";
@@ -141,4 +144,66 @@ test("an item that comes back keeps its place", async () => {
     yield* consume(queue, log, "next");
   });
   assert.deepEqual(log, ["next gets 1", "next gets 2"]);
+});
+
+test("what a member takes from a queue reaches the caller before a halt can", async () => {
+  const queue = createQueue(), log = [];
+  await run(function* () {
+    const taken = withResolvers();
+    const worker = yield* spawn(function* () {
+      log.push(
+        yield* race([
+          race([(function* () {
+            const { value } = yield* queue.next();
+            taken.resolve();
+            return value;
+          })()]),
+          sleep(60_000),
+        ]),
+      );
+    });
+    queue.add("job");
+    yield* taken.operation;
+    yield* worker.halt();
+  });
+  assert.deepEqual(log, ["job"]);
+});
+
+test("a race is won by the first to return, however long it takes to close", async () => {
+  function* slowToClose() {
+    yield* ensure(turn);
+    return "first";
+  }
+  assert.equal(await run(() => race([slowToClose(), tick()])), "first");
+});
+
+test("the scope waits for an action's async cleanup, and takes its failure", async () => {
+  const withCleanup = (cleanup) =>
+    run(() => action((resolve) => (resolve(), cleanup)));
+  let closed = false;
+  await withCleanup(() => turn().then(() => (closed = true)));
+  assert.ok(closed);
+  assert.equal(
+    await failure(withCleanup(() => turn().then(() => Promise.reject("late")))),
+    "late",
+  );
+});
+
+test("the clock follows fake timers, so a timeout fires under them", async () => {
+  mock.timers.enable({ apis: ["setTimeout"] });
+  try {
+    const timedOut = failure(run(() => timeout(60_000, () => sleep(120_000))));
+    await turn();
+    mock.timers.tick(60_000);
+    assert.equal((await timedOut).name, "TimeoutError");
+  } finally {
+    mock.timers.reset();
+  }
+});
+
+test("a task prints as its state", async () => {
+  const task = run(tick);
+  assert.equal(inspect(task), "Task { <pending> }");
+  await task;
+  assert.equal(inspect(task), "Task { <resolved> }");
 });

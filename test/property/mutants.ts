@@ -157,7 +157,7 @@ export const MUTANTS: Mutant[] = [
   {
     name: "a resource's failure is dropped when its caller is halted just then",
     file: "operations/resource.ts",
-    from: "!delivered && wait.state === REJECTED",
+    from: "!delivered && wait.handle!.failed",
     to: "false",
   },
   {
