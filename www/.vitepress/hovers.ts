@@ -37,8 +37,10 @@ function twoslasher(source: string, extension?: string): TwoslashReturn {
   );
   for (const node of result.nodes) {
     if (node.type === "hover") {
+      // Each hover is written into the page, so it gets only the summary.
       node.tags = undefined;
-      node.docs = node.docs?.replace(/\{@link\w*\s+([^}]*?)\s*\}/g, "`$1`");
+      node.docs = node.docs?.split("\n\n")[0].replaceAll("\n", " ")
+        .replace(/\{@link\w*\s+([^}]*?)\s*\}/g, "`$1`");
     }
     if (node.type === "error") {
       node.text = `${headline(node.text) ?? "Does not compile"}\n${node.text}`;

@@ -98,7 +98,7 @@ test("the site follows a dark system, and can be switched", async (t) => {
 });
 
 test("examples/link-check finds no broken link", async () => {
-  const { stdout } = await promisify(execFile)("npx", [
+  const { stderr } = await promisify(execFile)("npx", [
     "-y",
     DENO,
     "run",
@@ -106,6 +106,6 @@ test("examples/link-check finds no broken link", async () => {
     "examples/link-check/main.ts",
     "--skip-external",
     origin(),
-  ], { cwd: ROOT });
-  console.log(stdout);
+  ], { cwd: ROOT }).catch((error) => assert.fail(error.stdout || error));
+  assert.match(stderr, /ok +\S+\/api\/core\.html/);
 });

@@ -127,9 +127,12 @@ test("programs that a user writes", async (t) => {
   const page = await openPreset(t, "Halt a loop");
 
   await t.test("a loop that never yields can be stopped", async () => {
-    await runProgram(page, `console.log("before"); while (true) {}`);
+    await runProgram(
+      page,
+      `for (let n = 1; n <= 100; n++) console.log(n); while (true) {}`,
+    );
     await status(page, "Not yielding");
-    assert.deepEqual(await output(page), ["before"]);
+    assert.equal((await output(page)).at(-1), "100");
     await press(page, "Halt");
     await press(page, "Stop");
     await status(page, "Stopped");

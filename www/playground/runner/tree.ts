@@ -48,7 +48,8 @@ export class Tree {
       const branch = this.#shown.get(task.id);
       if (!branch) continue;
       branch.state = task.state;
-      branch.detail = label(task.waitingOn ?? "");
+      branch.detail = label(task.waitingOn ?? "")
+        .replace(/^closing\((.*)\)$/, "waits for $1");
       branch.contexts = task.contexts
         .filter((name) => !parent.contexts.includes(name))
         .slice(0, 10).map(label);

@@ -13,8 +13,8 @@ import { Tree } from "./tree.ts";
 
 /** Milliseconds between reports. */
 const PERIOD = 80;
-/** Reports that may be sent early in one turn of the event loop, in case it is the last. */
-const BURST = 20;
+/** Reports may be sent early, in case the program never yields again. Each period earns this many. */
+const ALLOWANCE = 10;
 
 const post: (report: Report) => void = postMessage.bind(globalThis);
 const tree = new Tree(changed);
@@ -23,7 +23,7 @@ let lines: Line[] = [];
 let printed = 0;
 let started = 0;
 let reported = 0;
-let burst = BURST;
+let credit = MOST_LINES;
 let evaluated = false;
 let halted = false;
 let quiet = false;
@@ -38,7 +38,11 @@ function report(outcome?: Outcome): void {
 
 /** Reports without a timer, which an endless loop would starve, yet never faster than the page can read. */
 function changed(): void {
-  if (burst-- > 0 || performance.now() - reported > PERIOD) report();
+  if (performance.now() - reported > PERIOD) report();
+  else if (credit > 0 && tree.hidden === 0) {
+    credit--;
+    report();
+  }
 }
 
 function print(kind: Line["kind"], ...values: unknown[]): void {
@@ -57,7 +61,7 @@ function fail(error: unknown): void {
 }
 
 function tick(): void {
-  burst = BURST;
+  credit = Math.min(credit + ALLOWANCE, MOST_LINES);
   // It takes two quiet ticks, as an unhandled rejection is announced late.
   const wasQuiet = quiet;
   quiet = tree.alive === 0 && (halted || (evaluated && timers.size === 0));
