@@ -31,7 +31,7 @@ export class Region {
   /** It has no body, and closes when it is stopped. */
   bodiless = false;
   supervises = false;
-  /** For a race: any member's end stops it. */
+  /** For a race: the first member to return stops it. */
   races = false;
   /** Whether its failure crashes its parent for certain. */
   crashesParent = false;
@@ -296,7 +296,7 @@ export class World {
     if (!parent && this.timers > 0) this.broke("a timer outlived its task");
     if (!parent || parent.supervises) return;
     if (failed && region.crashesParent) parent.stop();
-    else if (failed || parent.races) parent.mayStop = true;
+    else if (failed) parent.mayStop = true;
   }
 
   /** No task is ready. */

@@ -77,6 +77,7 @@ export function* body(flow: Flow, code: Code): Operation<Region> {
   try {
     yield* code(flow);
     region.completed = true;
+    if (region.parent?.races) region.parent.mayStop = true;
     return region;
   } catch (error) {
     region.thrown = causes(error);
