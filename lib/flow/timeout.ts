@@ -6,7 +6,7 @@ import {
 import { nameError, PortableError } from "../kernel/errors.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
 import type { Operation, Requirements } from "../kernel/types.ts";
-import { lift, now, scoped } from "../operations/mod.ts";
+import { lift, now, race, scoped, sleep } from "../operations/mod.ts";
 import { cutShort } from "./cut-short.ts";
 import { sleepUntil } from "./sleep-until.ts";
 
@@ -77,5 +77,6 @@ function* runTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {
 function* expire(deadline: number): Operation<void> {
   yield* sleepUntil(deadline);
   // Ready tasks go first, since they may be carrying a result that came in time.
-  yield* lift(() => {})();
+  // The timer is for those that never stop being ready.
+  yield* race([lift(() => {})(), sleep(0)]);
 }

@@ -59,7 +59,7 @@ export function stepIsOverdue(start: boolean, carryOn: () => void): boolean {
   const now = clock.now();
   if (start) streakStart = now;
   if (now - streakStart <= SLICE) return false;
-  if (sliceStart < 0) startSlice(now, carryOn);
+  startSlice(now, carryOn);
   return kernel.overdue = true;
 }
 
@@ -70,12 +70,14 @@ function readClock(carryOn: () => void): void {
   fuel = stride = quick
     ? Math.min(stride * 2, LONGEST_STRIDE)
     : SHORTEST_STRIDE;
-  if (sliceStart < 0) startSlice(now, carryOn);
-  else if (now - sliceStart > SLICE) kernel.overdue = true;
+  if (sliceStart >= 0 && now - sliceStart <= SLICE) return;
+  // Once overdue it asks for a turn again, in case fake timers dropped the first request.
+  kernel.overdue ||= sliceStart >= 0;
+  startSlice(now, carryOn);
 }
 
 function startSlice(now: number, carryOn: () => void): void {
-  sliceStart = now;
+  if (sliceStart < 0) sliceStart = now;
   schedule(() => {
     sliceStart = -1;
     // If work is waiting, the next slice starts with its first step.
