@@ -1,0 +1,75 @@
+// The jobs, and what each must return for `n` items. Every runtime implements
+// them in runtimes/, as functions from `n` to a promise of that number.
+
+/** The sum of 0, 1, … n - 1. */
+const series = (n) => n * (n - 1) / 2;
+
+/** The ten jobs behind the headline ratios. */
+export const JOBS = {
+  spawn: { title: "spawn and join", expected: series },
+  fanOut: { title: "fan-out with `all`", expected: series },
+  await: { title: "await a promise", expected: series },
+  context: { title: "context read, ten deep", expected: (n) => 7 * n },
+  boundary: { title: "boundary", expected: series },
+  resource: { title: "acquire and release", expected: (n) => series(n) + n },
+  race: { title: "race", expected: series },
+  halt: { title: "halt a wide tree", expected: (n) => n },
+  queue: { title: "queue round trip", expected: (n) => series(n) + n },
+  request: { title: "request", expected: (n) => 3 * series(n) + 4 * n },
+};
+
+/** The two that Effection measures itself on. Each has a fixed size of 100 by 100. */
+export const EXTRA_JOBS = {
+  recursion: {
+    title: "100 generators over 100 promises",
+    size: 100,
+    expected: series,
+  },
+  events: {
+    title: "100 events through 100 targets",
+    size: 100,
+    expected: (n) => n,
+  },
+};
+
+/** Jobs that only Espalier runs, to compare with one another. */
+export const CONTEXT_JOBS = {
+  readNear: {
+    title: "context read, 1 scope down",
+    size: 100_000,
+    expected: (n) => 7 * n,
+  },
+  readFar: {
+    title: "context read, 1,000 scopes down",
+    size: 100_000,
+    expected: (n) => 7 * n,
+  },
+  effect: {
+    title: "effect with a plain handler",
+    size: 100_000,
+    expected: (n) => 7 * n,
+  },
+};
+
+export const ALL_JOBS = { ...JOBS, ...EXTRA_JOBS, ...CONTEXT_JOBS };
+
+/** How long a request may take, in milliseconds. None comes near it. */
+export const DEADLINE = 60_000;
+
+export const indices = (n) => Array.from({ length: n }, (_, index) => index);
+
+export const sum = (numbers) =>
+  numbers.reduce((total, number) => total + number, 0);
+
+/** Stands for a database: a query is answered by a promise. */
+export class Pool {
+  released = 0;
+
+  connect(id) {
+    return { id, query: (extra) => Promise.resolve(id + extra) };
+  }
+
+  release() {
+    this.released++;
+  }
+}

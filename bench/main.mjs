@@ -1,0 +1,139 @@
+// Runs the benchmark and prints its tables. docs/performance.md gives the method.
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { chart } from "./chart.mjs";
+import { CONTEXT_JOBS, EXTRA_JOBS, JOBS } from "./jobs.mjs";
+import { RUNTIMES, tables } from "./report.mjs";
+import { bundleSizes } from "./size.mjs";
+
+const USAGE =
+  `Usage: deno task bench [--hosts node,deno,bun] [--items 5000] [--write]
+
+  --hosts   where to run; by default, all that are installed
+  --items   the size of each job
+  --write   put the results into docs/performance.md and its chart`;
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+
+const HOSTS = {
+  node: ["node", "--expose-gc"],
+  deno: [process.execPath, "run", "-A", "--v8-flags=--expose-gc"],
+  bun: ["bun", "--expose-gc"],
+};
+
+function stop(message) {
+  console.error(`${message}\n\n${USAGE}`);
+  process.exit(2);
+}
+
+function versionOf(command) {
+  return spawnSync(command, ["--version"], { encoding: "utf8" }).stdout?.match(
+    /\d+\.\d+\.\d+/,
+  )?.[0];
+}
+
+function readOptions() {
+  let values;
+  try {
+    ({ values } = parseArgs({
+      options: {
+        hosts: { type: "string" },
+        items: { type: "string", default: "5000" },
+        write: { type: "boolean" },
+      },
+    }));
+  } catch (error) {
+    stop(error.message);
+  }
+  const items = Number(values.items);
+  if (!Number.isInteger(items) || items < 1) {
+    stop(`--items must be a whole number above 0, received ${values.items}`);
+  }
+  const installed = Object.keys(HOSTS).filter((host) =>
+    versionOf(HOSTS[host][0])
+  );
+  const hosts = values.hosts?.split(",") ?? installed;
+  for (const host of hosts) {
+    if (!installed.includes(host)) {
+      stop(`${host} is not among the installed hosts: ${installed}`);
+    }
+  }
+  return { hosts, items, write: values.write };
+}
+
+function measure(host, runtime, items, ...jobs) {
+  console.error(`${host}: ${runtime}, ${items} × ${jobs.join(" ")}`);
+  const [command, ...flags] = HOSTS[host];
+  const args = [...flags, "bench/worker.mjs", runtime, String(items), ...jobs];
+  return JSON.parse(
+    execFileSync(command, args, {
+      cwd: ROOT,
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "inherit"],
+    }),
+  );
+}
+
+const byKey = (keys, value) =>
+  Object.fromEntries(keys.map((key) => [key, value(key)]));
+
+function measureHost(host, items) {
+  const runtimes = Object.keys(RUNTIMES), jobs = Object.keys(JOBS);
+  const libraries = runtimes.filter((runtime) => runtime !== "promises");
+  const one = (runtime, size, job) => measure(host, runtime, size, job)[job];
+  return {
+    name: `${host[0].toUpperCase()}${host.slice(1)}`,
+    version: versionOf(HOSTS[host][0]),
+    alone: byKey(
+      [...jobs, ...Object.keys(EXTRA_JOBS)],
+      (job) => byKey(runtimes, (runtime) => one(runtime, items, job)),
+    ),
+    mixed: byKey(
+      libraries,
+      (runtime) => measure(host, runtime, items, ...jobs),
+    ),
+    growth: byKey(
+      jobs,
+      (job) => one("espalier", 500_000, job) / one("espalier", 50_000, job),
+    ),
+    heap: byKey(
+      libraries,
+      (runtime) => measure(host, runtime, 100_000, "heap"),
+    ),
+    contexts: measure(host, "espalier", items, ...Object.keys(CONTEXT_JOBS)),
+  };
+}
+
+const { hosts, items, write } = readOptions();
+// Node and Bun run the npm build, and the bundler reads node_modules.
+const hasNpm = Boolean(versionOf("npm"));
+if (hasNpm) {
+  execFileSync("npm", ["install", "--silent"], {
+    cwd: ROOT,
+    stdio: ["ignore", "ignore", "inherit"],
+  });
+}
+
+const results = {
+  items,
+  machine: `${cpus().length} cores of ${cpus()[0].model}, ${process.platform}`,
+  hosts: hosts.map((host) => measureHost(host, items)),
+  sizes: hasNpm ? await bundleSizes() : undefined,
+};
+const report = tables(results);
+console.log(report);
+
+if (write) {
+  const page = `${ROOT}docs/performance.md`;
+  const generated = /(?<=<!-- results -->\n)[^]*(?=<!-- end of results -->)/;
+  writeFileSync(
+    page,
+    readFileSync(page, "utf8").replace(generated, () => `\n${report}\n\n`),
+  );
+  writeFileSync(`${ROOT}docs/performance.svg`, chart(results.hosts[0]));
+  execFileSync(process.execPath, ["fmt", "--quiet", page]);
+}
