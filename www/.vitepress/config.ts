@@ -6,7 +6,7 @@ import { generateChecker } from "../generate/checker.ts";
 import { generateFrontPage } from "../generate/front-page.ts";
 import { generateTypes } from "../generate/library.ts";
 import { generateManual, watchManual } from "../generate/manual.ts";
-import { entries, ROOT } from "../generate/project.ts";
+import { entries, PAGES, read, ROOT } from "../generate/project.ts";
 import { hovers } from "./hovers.ts";
 import { renderForSearch, repositoryMarkdown } from "./markdown.ts";
 
@@ -15,6 +15,7 @@ generateChecker();
 generateFrontPage();
 const manual = generateManual();
 const api = generateApi();
+const logo = encodeURIComponent(read(PAGES, "public/logo.svg"));
 
 export default defineConfig({
   title: "Espalier",
@@ -24,12 +25,11 @@ export default defineConfig({
   srcDir: "pages",
   // Addresses of servers that the reader starts.
   ignoreDeadLinks: "localhostLinks",
-  transformHead: ({ siteData }) => [
-    ["link", { rel: "icon", href: `${siteData.base}logo.svg` }],
-  ],
+  head: [["link", { rel: "icon", href: `data:image/svg+xml,${logo}` }]],
   markdown: {
     anchor: { slugify: (title) => slug(title) },
-    attrs: { allowedAttributes: ["id"] },
+    // With plain braces, a sentence that ends in `{ max }` would lose it.
+    attrs: { leftDelimiter: "{%", rightDelimiter: "%}" },
     theme: { light: "github-light-default", dark: "github-dark-default" },
     codeTransformers: [hovers],
     config: repositoryMarkdown,

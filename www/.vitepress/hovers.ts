@@ -5,6 +5,8 @@ import { GENERATED } from "../generate/project.ts";
 import { headline } from "../playground/headline.ts";
 
 const DIRECTIVE = /^\s*\/\/ @ts-expect-error\b/;
+/** What the compiler says of a name from a package that the site does not install. */
+const UNRESOLVED = /^(any|import \w+|const \w+: any)$/;
 
 const analyse = createTwoslasher({
   vfsRoot: GENERATED,
@@ -33,7 +35,9 @@ function twoslasher(source: string, extension?: string): TwoslashReturn {
     }
   }
   result.nodes = result.nodes.filter((node) =>
-    node.type !== "error" || refused.has(node.line)
+    node.type === "error"
+      ? refused.has(node.line)
+      : node.type !== "hover" || !UNRESOLVED.test(node.text)
   );
   for (const node of result.nodes) {
     if (node.type === "hover") {

@@ -33,7 +33,7 @@ export function repositoryMarkdown(md: MarkdownRenderer): void {
 export function renderForSearch(
   source: string,
   env: MarkdownEnv,
-  md: MarkdownRenderer,
+  md: { render(source: string, env: MarkdownEnv): string },
 ): string {
   const html = md.render(source.replace(/^ *```.*?^ *```$/gms, ""), env);
   return env.frontmatter?.search === false ? "" : html;

@@ -6,6 +6,7 @@ import {
   denoDoc,
   type Export,
   type JsDoc,
+  type Member,
   type Module,
   type Tag,
 } from "./deno-doc.ts";
@@ -87,7 +88,10 @@ function entryPage(module: Module, modules: Module[]): string {
 
 function section(item: Export, module: Module, modules: Module[]): string {
   // Anchors keep their case, as `provide` and `Provide` are both exports.
-  const heading = `### ${item.name} {#${item.name}}`;
+  const heading = `### ${item.name} {% #${item.name} %}`;
+  const exported = new Set(
+    modules.flatMap(({ exports }) => exports.map(({ name }) => name)),
+  );
   const { target } = item.declarations[0].def;
   if (target) {
     const home = modules.find(({ exports }) =>
@@ -100,27 +104,29 @@ function section(item: Export, module: Module, modules: Module[]): string {
       heading,
       home
         ? `The same as ${linkTo(home, item.name)} in \`${home.specifier}\`.`
-        : fence(signatureAt(target)),
+        : fence(signatureAt(target, exported).text),
     );
   }
   const overloaded = item.declarations.length > 1;
   const shown = item.declarations
     .filter(({ def }) => !(overloaded && def.hasBody));
-  const signatures = shown.map(({ location }) => signatureAt(location));
+  const signatures = shown.map(({ location }) =>
+    signatureAt(location, exported)
+  );
   return paragraphs(
     heading,
     ...shown.flatMap((each, index) => [
-      fence(signatures[index]),
+      fence(signatures[index].text),
       prose(each.jsDoc),
-      members(each),
+      members(each, signatures[index].borrowed),
       examples(each.jsDoc),
     ]),
-    typesIn(signatures.join("\n"), item, module),
+    typesIn(signatures.map(({ text }) => text).join("\n"), item, module),
   );
 }
 
 function fence(signature: string): string {
-  return `\`\`\`ts signature\n${signature}\n\`\`\``;
+  return `\`\`\`ts\n${signature}\n\`\`\``;
 }
 
 function typesIn(signature: string, item: Export, module: Module): string {
@@ -131,10 +137,10 @@ function typesIn(signature: string, item: Export, module: Module): string {
   return links.length > 0 ? `See also ${links.join(", ")}.` : "";
 }
 
-function members({ def }: Declaration): string {
+function members({ def }: Declaration, borrowed: Member[]): string {
   const owner = def.tsType?.kind === "typeLiteral" ? def.tsType.value : def;
   const { constructors, callSignatures, properties, methods } = owner;
-  return [constructors, callSignatures, properties, methods]
+  return [constructors, callSignatures, properties, methods, borrowed]
     .flatMap((list) => list ?? [])
     .filter(({ name, jsDoc }) => jsDoc && !name?.startsWith("~"))
     .map(({ name = "(…)", jsDoc }) => {

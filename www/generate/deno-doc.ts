@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DENO, entries, type Entry, ROOT } from "./project.ts";
 
-// The parts of version 2 of `deno doc -q --json` that the reference uses.
+// The parts of version 2 of `deno doc --json` that the reference uses.
 
 export interface Location {
   filename: string;
@@ -66,6 +66,7 @@ export function denoDoc(): Module[] {
     execSync(`npx -y ${DENO} doc --json --no-lock ${files}`, {
       cwd: ROOT,
       encoding: "utf8",
+      stdio: "pipe",
       maxBuffer: Infinity,
     }),
   );

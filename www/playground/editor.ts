@@ -87,7 +87,10 @@ export function createEditor(
     if (event.defaultPrevented) event.stopPropagation();
   });
   return {
-    open: (doc) => view.setState(EditorState.create({ doc, extensions })),
+    open(doc) {
+      view.setState(EditorState.create({ doc, extensions }));
+      view.dispatch({ effects: EditorView.scrollIntoView(0) });
+    },
     reveal(position) {
       const anchor = Math.min(position, view.state.doc.length);
       view.dispatch({ selection: { anchor }, scrollIntoView: true });

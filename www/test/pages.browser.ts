@@ -69,6 +69,7 @@ test("the reference has every export of every entry", async (t) => {
     assert.doesNotMatch(await page.locator("main").innerText(), /\{@link/);
   }
   await go(page, "/api/core.html");
+  assert.match(await page.locator("#Context + div").innerText(), /\bexpect\(/);
   assert.match(
     await page.locator("#timeout + div code").innerText(),
     /^function timeout<T, R = never>\(\s*duration: number,[^{]*;$/,

@@ -3,6 +3,15 @@ import { createContext, ensure, provide, run, sleep } from "@espalier/core";
 const Url = createContext<string, "url">("url");
 const Db = createContext<Map<number, string>, "db">("db");
 
+await run(function* app() {
+  yield* provide(
+    () => greet(7),
+    // Delete either of these lines.
+    Db.from(database),
+    Url.of("postgres://localhost/app"),
+  );
+});
+
 function* database() {
   console.log(`connecting to ${yield* Url.expect()}`);
   yield* sleep(1200);
@@ -19,12 +28,3 @@ function* greet(id: number) {
   yield* sleep(1200);
   console.log(`Hello, ${db.get(id)}`);
 }
-
-await run(function* app() {
-  yield* provide(
-    () => greet(7),
-    // Delete either of these lines.
-    Db.from(database),
-    Url.of("postgres://localhost/app"),
-  );
-});
