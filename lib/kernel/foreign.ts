@@ -34,7 +34,11 @@ function awaitAnswer(effect: Effect, callback: Callback): Iterable<unknown> {
 
 function* enterAndExit(frame: Frame, effect: Effect): Generator<unknown> {
   if (typeof effect?.enter !== "function") {
-    throw refusal("yield", "write yield* and an operation", effect);
+    throw refusal(
+      "yield",
+      "write yield* and not yield, and wrap an iterable of data in an object",
+      effect,
+    );
   }
   let exit: Callback | undefined;
   try {
@@ -63,10 +67,20 @@ export function perform(frame: Frame, yielded: unknown): void {
         result = effect.next();
       } catch (error) {
         if (!resume().throw) throw error;
-        return run.throw!(error);
+        try {
+          return run.throw!(error);
+        } catch (thrown) {
+          // A delegate without `throw` is closed, and the engine complains in place of `error`.
+          throw isEngineComplaint(thrown) ? error : thrown;
+        }
       }
       return result.done ? resume().next(result.value) : PARKED;
     },
     return: (value) => effect.return(value),
   };
+}
+
+function isEngineComplaint(error: unknown): boolean {
+  return error instanceof TypeError &&
+    /iterator.*\bthrow\b/i.test(error.message);
 }

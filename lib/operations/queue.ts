@@ -1,4 +1,4 @@
-import { primitive, type Run } from "../kernel/operation.ts";
+import { type Primitive, primitive, type Run } from "../kernel/operation.ts";
 import { batch } from "../kernel/scheduler.ts";
 import type { Operation } from "../kernel/types.ts";
 import {
@@ -149,4 +149,12 @@ const taking: WaitKind<unknown, Backlog> = {
 
 function startTaking(backlog: Backlog): Run {
   return new Wait(taking, backlog);
+}
+
+/** Whether `operation` is the `next()` of a queue that has an item to give at once. */
+export function hasBacklog(
+  operation: Operation<unknown, unknown> | undefined,
+): boolean {
+  const taking = operation as Primitive<unknown, Backlog> | undefined;
+  return taking?.startRun === startTaking && taking.a.unreserved > 0;
 }

@@ -66,7 +66,7 @@ export class Cursor<T, TClose> {
       yield* lease.close();
     }
     // What a failed producer had queued comes before its error.
-    if (!result && lease.failures && hasBacklog(this.latest!)) {
+    if (!result && lease.failures && hasBacklog(this.latest)) {
       result = yield* this.latest!;
     }
     if (!result || result.done) yield* lease.close();

@@ -27,6 +27,7 @@ export interface WebReadable<T> {
 
 interface NodeReadable<T, TClose> extends AsyncIterable<T, TClose> {
   readonly closed: boolean;
+  readonly _readableState?: { emitClose?: boolean };
   destroy(): void;
   on(event: string, listener: (error?: Error) => void): void;
 }
@@ -36,11 +37,11 @@ const PATIENCE = 250;
 
 function ignore(): void {}
 
-/** Waits for `closing`, but no longer than `limit`. Says whether it came. */
-async function within(limit: number, closing: unknown): Promise<boolean> {
+/** Waits for `closing`, but no longer than `PATIENCE`. Says whether it came. */
+async function within(closing: unknown): Promise<boolean> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const expired = new Promise<boolean>((resolve) => {
-    timer = setTimeout(resolve, limit, false);
+    timer = setTimeout(resolve, PATIENCE, false);
   });
   try {
     return await Promise.race([Promise.all([closing]).then(Boolean), expired]);
@@ -61,13 +62,9 @@ export function fromIterator<T, TClose>(
     next: () => iterator.next(),
     async cancel(busy): Promise<void> {
       const closing = iterator.return?.();
-      if (busy()) {
-        // A generator answers return() only after next(), which may be never.
-        // Any other iterator may be a wrapper around one.
-        const queues = Object(iterator)[Symbol.toStringTag] ===
-          "AsyncGenerator";
-        const closed = await within(queues ? 0 : PATIENCE, closing);
-        if (!closed && busy()) return leaveBehind(closing);
+      // A generator answers return() only after next(), which may be never.
+      if (busy() && !await within(closing) && busy()) {
+        return leaveBehind(closing);
       }
       await closing;
     },
@@ -85,15 +82,17 @@ function fromWeb<T, TClose>(readable: WebReadable<T>): Supplier<T, TClose> {
         if (!result || result.done) reader.releaseLock();
       }
     },
-    async cancel(): Promise<void> {
+    async cancel(busy): Promise<void> {
+      const reading = busy();
       // A stream that had failed already repeats its error, which is not the teardown's.
       const healthy = reader.closed.then(() => true, () => false);
       const closing = reader.cancel().catch(async (error) => {
         if (await healthy) throw error;
       });
       reader.releaseLock();
-      // One branch of a tee() answers only when the other is cancelled too.
-      if (!await within(PATIENCE, closing)) leaveBehind(closing);
+      // A source that is stuck in a read may be stuck in this too.
+      if (!reading) await closing;
+      else if (!await within(closing)) leaveBehind(closing);
     },
   };
 }
@@ -106,6 +105,7 @@ function fromNode<T, TClose>(
   return {
     next: () => (started = true, iterator.next()),
     async cancel(busy): Promise<void> {
+      const reading = busy();
       const closing = readable.closed ||
         new Promise<void>((resolve, reject) => {
           readable.on("close", () => resolve());
@@ -114,10 +114,11 @@ function fromNode<T, TClose>(
           });
         });
       // The iterator's own way spares a server request's socket, but works only between reads.
-      if (started && !busy()) iterator.return?.().then(ignore, ignore);
+      if (started && !reading) iterator.return?.().then(ignore, ignore);
       else readable.destroy();
-      // A stream made with `emitClose: false` never answers.
-      if (!await within(PATIENCE, closing)) leaveBehind(closing);
+      // A stream made with `emitClose: false` may never answer.
+      if (readable._readableState?.emitClose && !reading) await closing;
+      else if (!await within(closing)) leaveBehind(closing);
     },
   };
 }

@@ -180,3 +180,13 @@ test("Effection's action rejects with the very value in our tasks", async () => 
     (error) => error === "text",
   );
 });
+
+test("an iterable of data in place of an operation is named, though it has no throw method", async () => {
+  const task = espalier.run(function* () {
+    yield* [1, 2];
+  });
+  await assert.rejects(
+    task,
+    /wrap an iterable of data in an object, received 1/,
+  );
+});

@@ -220,9 +220,33 @@ test("a web stream that failed unread does not fail the teardown", async () => {
   await task.halt();
 });
 
-test("leaving one branch of a tee does not wait for the other", async () => {
-  const [left, right] = kinds.web.make([1], () => {}).tee();
-  assert.equal(await run(() => first(stream(left))), 1);
+test("a halt during a read waits for a generator that is only slow, and reports its error", async () => {
+  async function* rows() {
+    try {
+      yield await new Promise((resolve) => setTimeout(resolve, 5));
+    } finally {
+      await Promise.reject(boom);
+    }
+  }
+  assert.equal(await failure(run(() => collect(stream(rows()))).halt()), boom);
+});
+
+test("between reads, a cancellation is waited for however long it takes", async () => {
+  const slowly = () =>
+    new Promise((_, reject) => setTimeout(reject, 300, boom));
+  const errors = Object.values(kinds).map(({ make }) =>
+    failure(run(() => first(stream(make([1], slowly)))))
+  );
+  assert.deepEqual(await Promise.all(errors), [boom, boom]);
+});
+
+test("a source that never confirms its cancellation does not hang a halt", async () => {
+  const [left, right] = kinds.web.make([], () => {}).tee();
+  const mute = new Readable({ emitClose: false, read() {} });
+  await Promise.all(
+    [left, mute].map((source) => run(() => collect(stream(source))).halt()),
+  );
+  assert.deepEqual([left.locked, mute.destroyed], [false, true]);
   await right.cancel();
 });
 

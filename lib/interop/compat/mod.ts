@@ -44,7 +44,6 @@ export type {
   Around,
   Callable,
   Channel,
-  Coroutine,
   Effect,
   EventList,
   Future,
@@ -73,4 +72,4 @@ export {
   sleep,
 } from "./operations.ts";
 export { createScope, global, run, spawn, useScope } from "./scope.ts";
-export type { Context, Scope, Yielded } from "./types.ts";
+export type { Context, Coroutine, Scope, Yielded } from "./types.ts";

@@ -95,7 +95,7 @@ interface Finish {
   readonly value?: unknown;
 }
 
-/** The core's winner is the first to finish closing. Effection's is the first whose own code ends. */
+/** The core halts losers one at a time, so one may run on while another closes. Effection halts them together. */
 function* firstToReturn(
   members: readonly Operation<unknown>[],
 ): Operation<unknown> {

@@ -62,3 +62,17 @@ export type OwnedScope = Scope & AsyncDisposable & [Scope, () => Future<void>];
 export type Yielded<O extends Operation<unknown>> = O extends Operation<infer T>
   ? T
   : never;
+
+/**
+ * The task that performs a hand-written effect. Of Effection's members it has
+ * only `scope`.
+ *
+ * @example
+ * ```ts
+ * import type { Context, Coroutine } from "@espalier/core/compat";
+ *
+ * const read = <T>(routine: Coroutine, context: Context<T>) =>
+ *   routine.scope.get(context);
+ * ```
+ */
+export type Coroutine<_T = unknown> = core.Coroutine;
