@@ -18,6 +18,8 @@ const PATIENCE = 3;
 const ONE_PASS = 100;
 /** React renders a failure twice before it commits to an error boundary. */
 const RENDERS_OF_A_FAILURE = 2;
+/** A lone reader suspends this often at most between two wakes: once, and again as React prepares its siblings. */
+const RENDERS_OF_ONE_READER = 2;
 /** After this many retries in quick succession, it is taken to be React that is asking. */
 const MOST_RETRIES = 3;
 
@@ -59,6 +61,8 @@ export class Entry<T> {
   #changedAt = 0;
   #suspendedAt = 0;
   #throws = 0;
+  #rendersSinceWake = 0;
+  #seemsShared = false;
 
   constructor(cache: Cache, id: string, plan: Omit<Plan<T>, "closing">) {
     this.#cache = cache;
@@ -103,11 +107,15 @@ export class Entry<T> {
     onLoan.add(this as Entry<unknown>);
     latest = { entry: this as Entry<unknown>, time: performance.now() };
     this.#timer ??= setInterval(() => this.#check(), PERIOD);
-    if (status === "pending") this.#suspendedAt = ++clock;
-    if (status === "error") {
+    if (status === "pending") {
+      this.#suspendedAt = ++clock;
+      this.#seemsShared ||= ++this.#rendersSinceWake > RENDERS_OF_ONE_READER;
+    } else if (status === "error") {
       if (this.#retries >= MOST_RETRIES) return;
       this.#throws++;
-      queueMicrotask(() => this.#forgetFailure());
+      // Two readers in one slice of a render look like one that was rendered twice.
+      if (this.#seemsShared) setTimeout(() => this.#forgetFailure(), PERIOD);
+      else queueMicrotask(() => this.#forgetFailure());
     }
     this.#silence = 0;
   }
@@ -138,8 +146,8 @@ export class Entry<T> {
     }
     if (this.#throws < RENDERS_OF_A_FAILURE) return;
     this.#forget();
-    // Several readers of one key look like one that was rendered twice. Without
-    // this count, each failure could start the next attempt for ever.
+    // If that was too soon, React starts another attempt. This count keeps it
+    // from doing so for ever.
     const { retries } = this.#cache;
     const streak = { count: this.#retries + 1 };
     retries.set(this.#id, streak);
@@ -166,6 +174,7 @@ export class Entry<T> {
   #wake(): void {
     const sleepers = [...this.#sleepers];
     this.#sleepers.clear();
+    this.#rendersSinceWake = 0;
     for (const wake of sleepers) wake();
   }
 }

@@ -4,6 +4,7 @@ import {
   useOperation,
   useSuspenseOperation,
 } from "@espalier/core/react";
+import { plays } from "./stage.tsx";
 
 export const Db = createContext("db");
 export const App = createReactScope(Db);
@@ -20,5 +21,5 @@ export function Show({ run, id, use = useOperation }) {
 
 /** Suspends for `run(id)`. */
 export function Await({ run, id, use = useSuspenseOperation }) {
-  return <i>{use(() => run(id), ["await", id])}</i>;
+  return <i>{use(() => run(id), ["await", plays, id])}</i>;
 }

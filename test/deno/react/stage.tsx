@@ -45,8 +45,12 @@ function visibleText(node) {
   return [...node.childNodes].map(visibleText).join("");
 }
 
+/** Counts the plays. Without a provider, keys are shared by the whole page. */
+export let plays = 0;
+
 /** Runs a scenario. It fails if React warns, or if work is still open after the unmount. */
 export async function play(scenario, strict) {
+  plays++;
   const container = document.body.appendChild(document.createElement("div"));
   const wrap = (tree) => strict ? <StrictMode>{tree}</StrictMode> : tree;
   const trace = [];

@@ -1,5 +1,5 @@
 import { Activity, startTransition, Suspense, use, useState } from "react";
-import { sleep, spawn } from "@espalier/core";
+import { spawn } from "@espalier/core";
 import { ScopeProvider } from "@espalier/core/react";
 import { App, Await, Db } from "./parts.tsx";
 import { Boundary, reaches, same, turn } from "./stage.tsx";
@@ -13,6 +13,30 @@ function Switch({ control, initial, children }) {
   const [id, setId] = useState(initial);
   control((next) => startTransition(() => setId(next)));
   return children(id);
+}
+
+/** Ends a slice of a concurrent render. */
+function Slow() {
+  for (const end = performance.now() + 6; performance.now() < end;);
+}
+
+/** Three readers of one key, which React cannot render in one slice. */
+function sharing(run, end) {
+  const reader = (
+    <Boundary>
+      <Await run={run} id="x" />
+    </Boundary>
+  );
+  return loading(
+    <p>
+      {reader}
+      {reader}
+      <Slow />
+      <Slow />
+      {reader}
+      {end}
+    </p>,
+  );
 }
 
 export const suspenseScenarios = {
@@ -166,31 +190,28 @@ export const suspenseScenarios = {
     await s.shows("fine, caught bcaught c");
   },
 
-  async "a shared failure reaches its boundaries on a page that renders slowly"(
-    s,
-  ) {
-    function* broken() {
-      yield* sleep(1);
-      throw new Error("x");
-    }
-    function Slow() {
-      for (const end = performance.now() + 10; performance.now() < end;);
-    }
-    const reader = (
-      <Boundary>
-        <Await run={broken} id="shared" />
-      </Boundary>
-    );
-    s.render(loading(
-      <p>
-        {reader}
-        {reader}
-        <Slow />
-        <Slow />
-        {reader}
-      </p>,
-    ));
+  async "a shared failure reaches its boundaries without another attempt"(s) {
+    let reachedEnd = false;
+    const End = () => void (reachedEnd = true);
+    s.render(sharing(s.work, <End />));
+    await reaches(() => reachedEnd, true);
+    await s.fail("x");
     await s.shows("caught x".repeat(3));
+    same(s.trace, ["+x", "-x"]);
+    await outlastLoan();
+    s.reset();
+    await s.finish("x", "fine, ");
+    await s.shows("fine, caught xcaught x");
+  },
+
+  async "a shared failure that comes at once is not retried for ever"(s) {
+    function* broken(id) {
+      throw new Error(id);
+    }
+    s.render(sharing(broken));
+    await s.shows("caught x".repeat(3));
+    // React reports each attempt that it made in between.
+    s.recovered.length = 0;
   },
 
   async "a later crash of what it spawned goes to the boundary"(s) {
