@@ -10,11 +10,10 @@ import { boundary, type Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
 import { wake } from "../kernel/scheduler.ts";
 import type { Outcome } from "../kernel/future.ts";
-import { kernel } from "../kernel/state.ts";
+import { currentFiber, kernel } from "../kernel/state.ts";
 import type { Needs, Operation, Yielded } from "../kernel/types.ts";
 import {
   CARRIES_ON,
-  nothing,
   PENDING,
   REJECTED,
   Wait,
@@ -164,6 +163,26 @@ function claimTeardownError(source: unknown, group: Frame): void {
   }
 }
 
+/**
+ * Once a group is decided or halted, no member may take an item or throw while
+ * another is closing. Each is told now, and unwinds when its turn to close comes
+ * or its wait ends, whichever is first.
+ */
+function stopMembers(): void {
+  const { frame } = currentFiber();
+  if (frame.newest?.older === undefined) return;
+  const members = frame.children();
+  for (const member of members) {
+    member.interrupt();
+    const kind = member.wait?.kind as unknown;
+    if (
+      member.frame.isDue() && (kind === everyMember || kind === firstMember)
+    ) {
+      for (const nested of member.frame.children()) members.push(nested);
+    }
+  }
+}
+
 const everyMember: WaitKind<unknown, Members> = {
   description: "all",
   external: false,
@@ -171,7 +190,7 @@ const everyMember: WaitKind<unknown, Members> = {
   begin(wait, fiber): void {
     new Group(wait, new Array(wait.subject.length)).start(fiber);
   },
-  end: nothing,
+  end: stopMembers,
 };
 
 const firstMember: WaitKind<unknown, Members> = {
@@ -181,7 +200,7 @@ const firstMember: WaitKind<unknown, Members> = {
   begin(wait, fiber): void {
     new Group(wait, undefined).start(fiber);
   },
-  end: nothing,
+  end: stopMembers,
 };
 
 function openAll(members: Members): Run {

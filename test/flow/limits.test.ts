@@ -200,7 +200,7 @@ describe("a rate limiter", () => {
   it("holds when the host's timers fire early", async () => {
     const { setTimeout } = globalThis;
     globalThis.setTimeout = (callback, delay) =>
-      setTimeout(callback, delay - 1);
+      setTimeout(callback, Math.max(delay - 1, 0));
     const limiter = createRateLimiter({ limit: 2, per: 10 });
     const times = [];
     const start = () =>

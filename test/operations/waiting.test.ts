@@ -207,3 +207,18 @@ test("a task prints as its state", async () => {
   await task;
   assert.equal(inspect(task), "Task { <resolved> }");
 });
+
+test("a loser does nothing more while another member is closing", async () => {
+  function* slowToClose() {
+    yield* ensure(turn);
+    return "won";
+  }
+  function* late() {
+    yield* tick();
+    throw "too late";
+  }
+  assert.equal(
+    await run(() => race([late(), all([late()]), slowToClose()])),
+    "won",
+  );
+});

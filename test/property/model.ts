@@ -75,6 +75,8 @@ export class Region {
 
   /** Whether the body has ended, and everything newer than `entry` has closed. */
   isTurnOf(entry: Region): boolean {
+    // Members of `all` and `race` are told together, and stop at their next wait.
+    if (this.caller) return this.mayBeClosing() || this.mayBeStopped();
     const newer = this.entries.slice(this.entries.indexOf(entry) + 1);
     return this.mayBeClosing() &&
       newer.every((other) => other.late || !other.isLive());
