@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import {
-  cpSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -16,6 +15,7 @@ import { after, before, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
 const TOOLS = ["publint@0.3.25", "@arethetypeswrong/cli@0.18.5"];
+const DENO = "deno@2.9.6";
 /** The oldest compiler that the package supports. The newest builds it. */
 const OLDEST_TYPESCRIPT = "typescript@5.9.3";
 /** The entries that need an optional peer, and which. */
@@ -57,6 +57,21 @@ function assertImports(entry) {
     specifier(entry)
   }")).length)`;
   assert.ok(Number(evaluate(code)) > 0, `${entry} exports nothing`);
+}
+
+let packed;
+
+/** The tarball that `npm publish` would send. */
+function pack() {
+  if (!packed) {
+    sh(clone, "npm", "ci", "--no-audit", "--no-fund");
+    sh(clone, "npm", "pack", "--pack-destination", scratch);
+    packed = join(
+      scratch,
+      readdirSync(scratch).find((name) => name.endsWith(".tgz")),
+    );
+  }
+  return packed;
 }
 
 // This tests what is committed, as a user would get it.
@@ -136,15 +151,51 @@ test("with the peers, every entry imports and the types check requirements", () 
   }
 });
 
+const PROGRAM = `
+  const Port = espalier.createContext("port", 1);
+  espalier.run(() => espalier.all([Port.expect(), espalier.sleep(1)]))
+    .then(([port]) => console.log("port", port));`;
+
+for (const source of ["git URL", "tarball"]) {
+  test(`installed from the ${source}, it works from ESM, require(), Deno and strict TypeScript`, () => {
+    const project = mkdtempSync(join(scratch, "project-"));
+    const write = (name, text) => writeFileSync(join(project, name), text);
+    write("package.json", '{ "type": "module" }');
+    install(
+      project,
+      source === "tarball" ? pack() : `git+${pathToFileURL(clone)}`,
+    );
+
+    const module = `import * as espalier from "@espalier/core";${PROGRAM}`;
+    write("esm.js", module);
+    write(
+      "common.cjs",
+      `const espalier = require("@espalier/core");${PROGRAM}`,
+    );
+    write("strict.ts", module);
+    const tsc = join(repository, "node_modules/.bin/tsc");
+    sh(
+      project,
+      tsc,
+      ..."--strict --module nodenext --target es2022 strict.ts".split(" "),
+    );
+
+    for (const file of ["esm.js", "common.cjs", "strict.js"]) {
+      assert.equal(sh(project, process.execPath, file), "port 1\n");
+    }
+    assert.match(
+      sh(project, "npx", "-y", DENO, "run", "--check", "strict.ts"),
+      /^port \S*1\S*\n$/,
+    );
+  });
+}
+
 test("publint and attw find nothing wrong", () => {
   const tools = join(scratch, "tools");
   mkdirSync(tools);
   writeFileSync(join(tools, "package.json"), "{}");
   install(tools, ...TOOLS);
-  const tarball = join(tools, "package.tgz");
-  const staged = join(tools, "package");
-  cpSync(installed, staged, { recursive: true });
-  sh(tools, "tar", "-czf", tarball, "package");
+  const tarball = pack();
   const bin = (name) => join(tools, "node_modules/.bin", name);
   sh(tools, bin("publint"), "run", tarball, "--strict");
   sh(tools, bin("attw"), tarball, "--profile", "esm-only");

@@ -1,0 +1,35 @@
+// Runs the test suite against the npm build, on each host named: node, node24 or bun.
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+const testsIn = (folder) =>
+  readdirSync(`${root}${folder}`, { recursive: true })
+    .filter((path) => path.endsWith(".test.ts"))
+    .map((path) => `./${folder}/${path.replaceAll("\\", "/")}`);
+
+/** All but the tests of Deno's tools, and those of Node's flags and packaging. */
+const suite = [...testsIn("test"), ...testsIn("examples/server")]
+  .filter((path) => !/^\.\/test\/(deno|node)\//.test(path));
+
+const nodeTest = ["--import", "tsx", "--test", "--test-reporter=spec"];
+const HOSTS = {
+  node: [process.execPath, ...nodeTest, ...suite, ...testsIn("test/node")],
+  node24: ["npx", "-y", "node@24.20.0", ...nodeTest, ...suite],
+  bun: ["npx", "-y", "bun@1.4.5", "test", "--timeout=120000", ...suite],
+};
+
+for (const host of process.argv.slice(2)) {
+  if (!Object.hasOwn(HOSTS, host)) {
+    throw new Error(
+      `Cannot test on ${host}: the hosts are ${Object.keys(HOSTS).join(", ")}`,
+    );
+  }
+  console.log(`\nTesting on ${host}`);
+  const [command, ...args] = HOSTS[host];
+  const { status } = spawnSync(command, args, { cwd: root, stdio: "inherit" });
+  if (status !== 0) process.exitCode = 1;
+}
