@@ -18,7 +18,9 @@ import {
 import { gate, pass, turn } from "../support.ts";
 
 v8.setFlagsFromString("--expose-gc");
-const collect = vm.runInNewContext("gc");
+const collect = globalThis.Bun
+  ? () => globalThis.Bun.gc(true)
+  : vm.runInNewContext("gc");
 
 const promise = gate(),
   queue = createQueue(),

@@ -262,6 +262,7 @@ test("halt() fails if the teardown deadlocks", async () => {
 });
 
 test("a test that is given up leaves nothing behind in the scheduler", async () => {
+  const others = snapshot().children;
   const task = runTest(() =>
     shield(() =>
       scoped(function* () {
@@ -271,7 +272,7 @@ test("a test that is given up leaves nothing behind in the scheduler", async () 
     ), AT_ONCE);
   await assert.rejects(task, /deadlock/);
   assert.deepEqual([kernel.gate, kernel.observers], [undefined, undefined]);
-  assert.deepEqual(snapshot().children, []);
+  assert.deepEqual(snapshot().children, others);
 });
 
 test("time passes for a paused scope, and one that is never resumed is a deadlock", async () => {
