@@ -33,7 +33,7 @@ export const EXTRA_JOBS = {
 };
 
 /** Jobs that only Espalier runs, to compare with one another. */
-export const CONTEXT_JOBS = {
+export const OWN_JOBS = {
   readNear: {
     title: "context read, 1 scope down",
     size: 100_000,
@@ -49,9 +49,19 @@ export const CONTEXT_JOBS = {
     size: 100_000,
     expected: (n) => 7 * n,
   },
+  declared: {
+    title: "call of a generator function declared once",
+    size: 20_000,
+    expected: series,
+  },
+  closure: {
+    title: "call of a generator closure made each time",
+    size: 20_000,
+    expected: series,
+  },
 };
 
-export const ALL_JOBS = { ...JOBS, ...EXTRA_JOBS, ...CONTEXT_JOBS };
+export const ALL_JOBS = { ...JOBS, ...EXTRA_JOBS, ...OWN_JOBS };
 
 /** How long a request may take, in milliseconds. None comes near it. */
 export const DEADLINE = 60_000;

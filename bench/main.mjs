@@ -6,7 +6,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.mjs";
-import { CONTEXT_JOBS, EXTRA_JOBS, JOBS } from "./jobs.mjs";
+import { EXTRA_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
 import { RUNTIMES, tables } from "./report.mjs";
 import { bundleSizes } from "./size.mjs";
 
@@ -104,7 +104,7 @@ function measureHost(host, items) {
       libraries,
       (runtime) => measure(host, runtime, 100_000, "heap"),
     ),
-    contexts: measure(host, "espalier", items, ...Object.keys(CONTEXT_JOBS)),
+    own: measure(host, "espalier", items, ...Object.keys(OWN_JOBS)),
   };
 }
 

@@ -1,5 +1,5 @@
 // Results as Markdown.
-import { ALL_JOBS, CONTEXT_JOBS, JOBS } from "./jobs.mjs";
+import { ALL_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
 
 export const RUNTIMES = {
   espalier: "Espalier",
@@ -55,10 +55,10 @@ function summary(hosts) {
     rows[`Bytes of heap for a suspended task: ${RUNTIMES[runtime]}`] = (host) =>
       whole(host.heap[runtime]);
   }
-  for (const [job, { title }] of Object.entries(CONTEXT_JOBS)) {
+  for (const [job, { title }] of Object.entries(OWN_JOBS)) {
     rows[`Nanoseconds for ${/^[aeiou]/.test(title) ? "an" : "a"} ${title}`] = (
       host,
-    ) => figure(host.contexts[job]);
+    ) => figure(host.own[job]);
   }
   return table(
     ["Measure", ...hosts.map((host) => host.name)],

@@ -38,10 +38,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
  */
 export function isOperation(value: unknown): value is AnyOperation {
   if (typeof value !== "object" || value === null) return false;
-  const iterate = (value as Suspect)[Symbol.iterator];
-  if (typeof iterate !== "function") return false;
   const tag = (value as Suspect)[Symbol.toStringTag];
   if (tag === "Generator" || tag === "Operation") return true;
+  const iterate = (value as Suspect)[Symbol.iterator];
+  if (typeof iterate !== "function") return false;
   // A generator compiled down to ES5 is tagged "Iterator" on some hosts.
   if (tag && tag !== "Iterator") return isThenable(value);
   return !Array.isArray(value) && (
@@ -99,16 +99,17 @@ export function checkDuration(action: string, duration: unknown): void {
 /** Starts a run of what is known to be an operation. */
 export function iterate<T>(operation: AnyOperation<T>): Run<T> {
   const run = operation[Symbol.iterator]();
-  // An operation that is its own iterator works once. A finished generator
-  // looks just like one that returns at once, so only a mark can tell.
-  if (run as unknown === operation) {
-    if ((operation as Suspect)[STARTED]) {
-      throw new TypeError(
-        "Cannot run a generator that was already used: call its function again for a new one",
-      );
-    }
-    (operation as Suspect)[STARTED] = true;
+  return run as unknown === operation ? claim(run) : run;
+}
+
+/** An operation that is its own iterator works once. A finished generator looks like one that returns at once, so only a mark can tell. */
+function claim<T>(run: Run<T>): Run<T> {
+  if ((run as Suspect)[STARTED]) {
+    throw new TypeError(
+      "Cannot run a generator that was already used: call its function again for a new one",
+    );
   }
+  (run as Suspect)[STARTED] = true;
   return run;
 }
 
@@ -120,6 +121,11 @@ export function iterateResult<T>(
   // Straight from a generator function it is new, and nobody else has it.
   if ((body as Suspect)[Symbol.toStringTag] === "GeneratorFunction") {
     return operation as unknown as Run<T>;
+  }
+  if (
+    (operation as Suspect | undefined)?.[Symbol.toStringTag] === "Generator"
+  ) {
+    return claim(operation as unknown as Run<T>);
   }
   checkOperation("run what a function returned", operation);
   return iterate(operation);

@@ -18,7 +18,6 @@ import {
   TOO_LATE,
   UNINTERRUPTED,
   UNWINDING,
-  WAITING,
   YIELDING,
 } from "./status.ts";
 import { closeStray } from "./stray.ts";
@@ -201,17 +200,16 @@ export class Frame<T = unknown> {
           else if (!this.isDue() || fiber.frame !== this) return false;
           continue;
         }
-        if (this.state === OPEN && this.interruption === UNINTERRUPTED) {
+        if (this.state === OPEN && !this.interruption && this.run !== ENDED) {
           this.value = result.value;
         }
       } catch (error) {
-        // If the stack overflows in record(), the retry must not resume this run.
-        const { run } = this;
         this.run = ENDED;
         this.record(error);
-        this.run = run;
       }
-      // The run has ended. Its caller is returned, never resumed or thrown into.
+      // The run has ended. Should the stack overflow now, a retry must not resume it.
+      this.run = ENDED;
+      // Its caller is returned, never resumed or thrown into.
       this.run = (caller = this.callers?.pop()) ?? this.closeNext();
       if (this.run === undefined) return true;
     }
@@ -258,10 +256,12 @@ export class Frame<T = unknown> {
         }
         continue;
       }
-      // A child that is parked on nothing had its step cut short by a stack overflow.
-      const stranded = child.status === WAITING && child.wait === undefined;
-      if (child.interrupt() || stranded) runNow(child, kernel.zone);
-      if (child.status !== SETTLED) return new Wait(closing, child);
+      if (child.interrupt()) runNow(child, kernel.zone);
+      if (child.status === SETTLED) continue;
+      // Begun here, so that a stack overflow goes to a caller and is not retried for ever.
+      const wait = new Wait(closing, child);
+      wait.begin();
+      return wait;
     }
     this.state = CLOSED;
   }

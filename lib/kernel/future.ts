@@ -35,6 +35,7 @@ const join: WaitKind<unknown, Outcome<unknown>> = {
   mode: MAY_SPIN,
   begin(wait, fiber): void {
     const outcome = wait.subject;
+    outcome.hurry(fiber);
     if (outcome.state !== PENDING) outcome.deliver(wait);
     else if (outcome.wouldDeadlock(fiber)) wait.resolve(undefined);
     else {
@@ -119,6 +120,9 @@ export class Outcome<T> implements Future<T> {
   wouldDeadlock(_fiber: Fiber): boolean {
     return false;
   }
+
+  /** Called as `fiber` is about to wait, in case it need not. */
+  hurry(_fiber: Fiber): void {}
 
   /** Called once a fiber has started to wait. */
   joined(): void {}

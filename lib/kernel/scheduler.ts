@@ -1,30 +1,34 @@
 /**
- * Decides which fiber runs next.
- *
- * - Ready fibers run first come, first served, so siblings start in order.
- * - Before a fiber runs, any ancestors of it that are ready go ahead of it.
- * - A fiber that gives way waits in `kernel.passing` until nothing is ready.
- *
- * The last two rules bend after `PATIENCE` steps, so that nothing starves. Time
- * decides only when the event loop gets a turn, never the order.
+ * Runs fibers, in the order that order.ts gives and each in its own zone.
  *
  * @module
  */
+import { overflow } from "./errors.ts";
 import type { Fiber } from "./fiber.ts";
+import {
+  append,
+  choose,
+  dequeue,
+  othersAreReady,
+  PATIENCE,
+  readmit,
+  remove,
+} from "./order.ts";
 import { spend, spendAll, stepIsOverdue, withGrace } from "./slice.ts";
-import { type FiberList, kernel } from "./state.ts";
+import { kernel } from "./state.ts";
 import {
   HELD,
   PASSED,
   PASSING,
   READY,
-  RUNNING,
+  REQUEUING,
+  SETTLED,
+  STRANDED,
   WAITING,
   YIELDING,
 } from "./status.ts";
 import type { Zone } from "./zone.ts";
 
-const PATIENCE = 1024;
 /** Steps may nest this deep on the native stack. Deeper ones go through the queue. */
 const DEEPEST_NESTING = 64;
 /** A fiber gives way after this many waits that were over at once. */
@@ -33,32 +37,6 @@ const LONGEST_STREAK = 64;
 const FIRST_TIMED = 4;
 
 const { ready, passing } = kernel;
-
-function append(list: FiberList, fiber: Fiber): void {
-  const last = fiber.before = list.last;
-  if (last === undefined) list.first = fiber;
-  else last.after = fiber;
-  list.last = fiber;
-}
-
-function remove(list: FiberList, fiber: Fiber): void {
-  const { before, after } = fiber;
-  if (before === undefined) list.first = after;
-  else before.after = after;
-  if (after === undefined) list.last = before;
-  else after.before = before;
-  fiber.before = fiber.after = undefined;
-}
-
-function dequeue(fiber: Fiber): void {
-  if (fiber.status === READY || fiber.status === PASSED) {
-    remove(ready, fiber);
-    fiber.rank?.leave();
-  } else if (fiber.status === PASSING) {
-    remove(passing, fiber);
-  }
-  fiber.status = WAITING;
-}
 
 /** Makes a parked fiber ready. Outside the scheduler, that runs it and all that it wakes. */
 export function wake(fiber: Fiber): void {
@@ -75,23 +53,38 @@ export function wake(fiber: Fiber): void {
 
 /** Runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
 export function runNow(fiber: Fiber, zone: Zone | undefined): void {
-  if (kernel.nesting >= DEEPEST_NESTING) return wake(fiber);
-  const { zone: outerZone, streak } = kernel;
-  dequeue(fiber);
+  if (kernel.nesting >= DEEPEST_NESTING || kernel.stranded !== undefined) {
+    return wake(fiber);
+  }
+  const outerZone = kernel.zone;
   kernel.zone = zone;
+  try {
+    stepNested(fiber);
+    if (kernel.nesting === 0) withGrace(drain);
+  } finally {
+    kernel.zone = outerZone;
+  }
+}
+
+/** Steps a fiber on top of whatever is on the native stack. */
+export function stepNested(fiber: Fiber): void {
+  const { streak, zone } = kernel;
+  dequeue(fiber);
   kernel.nesting++;
   try {
     inZone(step, fiber);
-    if (kernel.nesting === 1) withGrace(runReady);
-  } catch (error) {
-    // The caller left too little native stack. From the queue there is plenty.
-    if (fiber.status !== RUNNING) throw error;
-    fiber.status = WAITING;
-    wake(fiber);
+  } catch {
+    // The stack overflowed in the kernel, so any call or allocation here could
+    // too. The step is finished from the queue, where there is room.
+    if (fiber.status !== SETTLED && fiber.status !== READY) {
+      fiber.status = STRANDED;
+      fiber.after = kernel.stranded;
+      kernel.stranded = fiber;
+    }
   } finally {
     kernel.nesting--;
-    kernel.zone = outerZone;
     kernel.streak = streak;
+    kernel.zone = zone;
   }
 }
 
@@ -123,11 +116,7 @@ export function streakEnded(): boolean {
     stepIsOverdue(streak === FIRST_TIMED, drain);
 }
 
-export function othersAreReady(): boolean {
-  return ready.first !== undefined || passing.first !== undefined;
-}
-
-function drain(): void {
+export function drain(): void {
   kernel.nesting++;
   try {
     runReady();
@@ -173,6 +162,9 @@ function step(fiber: Fiber): void {
     append(forced ? ready : passing, fiber);
     fiber.status = forced ? PASSED : PASSING;
     if (forced) kernel.patience += LONGEST_STREAK * PATIENCE;
+  } else if (fiber.status === REQUEUING) {
+    fiber.status = WAITING;
+    wake(fiber);
   }
   if (kernel.observers) {
     for (const observer of kernel.observers) observer.stepped?.(fiber);
@@ -181,6 +173,13 @@ function step(fiber: Fiber): void {
 
 /** Removes and returns the fiber whose turn it is. */
 function take(): Fiber | undefined {
+  for (let fiber; (fiber = kernel.stranded) !== undefined;) {
+    kernel.stranded = fiber.after;
+    fiber.after = undefined;
+    fiber.status = WAITING;
+    fiber.record(overflow());
+    wake(fiber);
+  }
   const { successor } = kernel;
   if (successor !== undefined) {
     kernel.successor = undefined;
@@ -204,50 +203,4 @@ function take(): Fiber | undefined {
     if (!kernel.gate?.holds(fiber)) return fiber;
     fiber.status = HELD;
   }
-}
-
-/** Moves the fibers that gave way to the back of `ready`, if their time has come. */
-function readmit(): void {
-  const { first } = ready;
-  const quiet = first === undefined;
-  // A first step hardly counts, so that a wide tree gets to start in full.
-  if (!quiet) kernel.patience += first.run === undefined ? 1 : PATIENCE;
-  if (!quiet && kernel.patience < PATIENCE * PATIENCE) return;
-  kernel.patience = 0;
-  for (let fiber; (fiber = passing.first);) {
-    remove(passing, fiber);
-    fiber.status = PASSED;
-    append(ready, fiber);
-    // A rank could put it ahead of the fibers that it gave way to.
-    if (quiet) fiber.rank?.enter();
-  }
-}
-
-/** The fiber to run when `first` is first in line and others are behind it. */
-function choose(first: Fiber): Fiber {
-  let chosen = first.rank?.best() ?? first;
-  if (chosen !== first) {
-    // Its lane keeps its place. In the queue it would block everyone else.
-    remove(ready, first);
-    append(ready, first);
-    kernel.epoch++;
-  }
-  const descendant = chosen;
-  if (kernel.overtakes < PATIENCE) {
-    // Ready ancestors move to the front, the eldest foremost. A fiber `checked`
-    // in this epoch has none out of place, so deep trees are not climbed again.
-    for (
-      let elder = chosen.parent?.fiber;
-      elder !== undefined && elder.checked !== kernel.epoch;
-      elder = elder.parent?.fiber
-    ) {
-      elder.checked = kernel.epoch;
-      if (elder.status !== READY) continue;
-      remove(ready, elder);
-      elder.after = ready.first;
-      ready.first = ready.first!.before = chosen = elder;
-    }
-  }
-  kernel.overtakes = chosen === descendant ? 0 : kernel.overtakes + 1;
-  return chosen;
 }

@@ -41,6 +41,10 @@ export interface Kernel {
   readonly passing: FiberList;
   /** A ready fiber that runs before any other, as the continuation of the last. */
   successor: Fiber | undefined;
+  /** Set while fibers that are as good as ready have not been made yet. See `startInOrder`. */
+  reserved: boolean;
+  /** Fibers whose steps a stack overflow cut short, linked through `after`. While there are any, no step nests. */
+  stranded: Fiber | undefined;
   /** How long `passing` has waited, in weighted steps. */
   patience: number;
   /** Changes whenever a fiber that may be an ancestor of a ready one becomes ready. */
@@ -88,6 +92,8 @@ function createKernel(): Kernel {
     ready: { first: undefined, last: undefined },
     passing: { first: undefined, last: undefined },
     successor: undefined,
+    reserved: false,
+    stranded: undefined,
     patience: 0,
     epoch: 1,
     overtakes: 0,

@@ -12,10 +12,14 @@ export const PASSED = 3;
 export const RUNNING = 4;
 /** On the native stack, and bound for `kernel.passing` when this step ends. */
 export const YIELDING = 5;
+/** On the native stack, and bound for `kernel.ready` when this step ends. */
+export const REQUEUING = 6;
 /** Ready, but in a paused scope. In no list. */
-export const HELD = 6;
+export const HELD = 7;
+/** In `kernel.stranded`. */
+export const STRANDED = 8;
 /** Finished closing. */
-export const SETTLED = 7;
+export const SETTLED = 9;
 
 // A frame's progress. It only moves forward.
 

@@ -1,7 +1,11 @@
+import { overflow } from "./errors.ts";
 import type { Frame } from "./frame.ts";
 import type { Run } from "./operation.ts";
-import { DONE, PARKED } from "./state.ts";
+import { DONE, kernel, PARKED } from "./state.ts";
 import { CLOSED } from "./status.ts";
+
+/** The frame that last tried to close each one. */
+const attempts = /* @__PURE__ */ new WeakMap<Frame, Frame>();
 
 /**
  * A run that closes the innermost of the boundaries left open inside `host`,
@@ -11,13 +15,15 @@ import { CLOSED } from "./status.ts";
 export function closeStray(host: Frame): Run {
   const { fiber } = host;
   const stray = fiber.frame;
-  // If it has just failed again, a caller with more stack to spare must try.
-  if (Object(host.run).stray === stray) throw [...host.failures!.keys()].pop();
+  // If its last attempt failed, a caller with more stack to spare must try.
+  if (attempts.get(stray) === host && (host !== fiber || kernel.nesting > 1)) {
+    throw overflow();
+  }
+  attempts.set(stray, host);
   let outermost = stray;
   while (outermost.parent !== host) outermost = outermost.parent!;
   outermost.interrupt();
-  const run = {
-    stray,
+  return {
     next(): IteratorResult<unknown> {
       if (stray.state !== CLOSED && !stray.advance()) return PARKED;
       if (fiber.frame === stray) fiber.frame = stray.parent!;
@@ -25,5 +31,4 @@ export function closeStray(host: Frame): Run {
       return DONE;
     },
   };
-  return run;
 }

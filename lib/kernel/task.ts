@@ -8,6 +8,7 @@ import { HALTED, Outcome } from "./future.ts";
 import { Answer, primitive, type Run } from "./operation.ts";
 import { prioritize } from "./priority.ts";
 import { batch, runNow, wake } from "./scheduler.ts";
+import { requeueIfOvertaken, stepIfNext } from "./shortcuts.ts";
 import { afterWatchers } from "./slice.ts";
 import { currentFiber, kernel } from "./state.ts";
 import { CLOSED, OPEN } from "./status.ts";
@@ -66,6 +67,13 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
       else haltNow(fiber);
     }
     return halting;
+  }
+
+  override hurry(joiner: Fiber): void {
+    const { fiber } = this;
+    if (fiber !== undefined && stepIfNext(fiber) && this.state !== PENDING) {
+      requeueIfOvertaken(joiner);
+    }
   }
 
   override joined(): void {

@@ -1,6 +1,8 @@
 import type { Fiber } from "./fiber.ts";
-import { giveWay, othersAreReady, streakEnded, wake } from "./scheduler.ts";
+import { othersAreReady } from "./order.ts";
+import { giveWay, streakEnded, wake } from "./scheduler.ts";
 import { currentFiber, kernel, PARKED } from "./state.ts";
+import { RUNNING } from "./status.ts";
 import { stopIntercepting } from "./unwind.ts";
 
 /** If it is over at once, the task just carries on. */
@@ -84,7 +86,9 @@ export class Wait<T = unknown, S = unknown, H = unknown> {
     kind.begin(this, fiber);
     this.fiber = fiber;
     fiber.wait = this as Wait;
-    if (this.state === PENDING || frame.isDue()) return false;
+    if (this.state === PENDING || frame.isDue() || fiber.status !== RUNNING) {
+      return false;
+    }
     if (
       kind.mode === GIVES_WAY &&
       (othersAreReady() || kernel.gate !== undefined || streakEnded())

@@ -8,7 +8,8 @@ import { merge } from "../kernel/failures.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
-import { wake } from "../kernel/scheduler.ts";
+import { type Brood, startInOrder } from "../kernel/shortcuts.ts";
+import { RUNNING } from "../kernel/status.ts";
 import type { Outcome } from "../kernel/future.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import type { Needs, Operation, Yielded } from "../kernel/types.ts";
@@ -91,35 +92,50 @@ export function checkMembers(action: string, members: Members): void {
 }
 
 /** Gathers the results of members. Their failures crash the boundary that they run in. */
-class Group implements Owner {
+class Group implements Owner, Brood {
   readonly wait: Wait<unknown, Members>;
+  readonly frame: Frame;
   /** Absent in a race, which wants only the first. */
   readonly results: unknown[] | undefined;
+  readonly size: number;
   remaining: number;
 
-  constructor(wait: Wait<unknown, Members>, results: unknown[] | undefined) {
+  constructor(
+    wait: Wait<unknown, Members>,
+    caller: Fiber,
+    results: unknown[] | undefined,
+  ) {
     this.wait = wait;
+    this.frame = caller.frame;
     this.results = results;
+    this.size = wait.subject.length;
     this.remaining = results?.length ?? 1;
   }
 
-  start(parent: Fiber): void {
-    const members = this.wait.subject;
+  start(): void {
+    // Members may run before `begin` returns.
+    this.wait.fiber = this.frame.fiber;
+    startInOrder(this.frame, this);
+    if (this.size === 0) this.wait.resolve(this.results);
+  }
+
+  make(slot: number): Fiber {
     // No code of the user's runs in this frame, so it needs no environment of its own.
-    const { frame, zone } = parent;
-    for (let slot = 0; slot < members.length; slot++) {
-      const member = new Fiber(
-        frame,
-        frame.env,
-        zone,
-        this,
-        iterate,
-        members[slot],
-      );
-      member.slot = slot;
-      wake(member);
-    }
-    if (this.remaining === 0) this.wait.resolve(this.results);
+    const { frame } = this;
+    const member = new Fiber(
+      frame,
+      frame.env,
+      frame.fiber.zone,
+      this,
+      iterate,
+      this.wait.subject[slot],
+    );
+    member.slot = slot;
+    return member;
+  }
+
+  isWanted(): boolean {
+    return this.wait.state === PENDING && !this.frame.isDue();
   }
 
   blocksParent(): boolean {
@@ -149,7 +165,8 @@ class Group implements Owner {
   /** The caller runs next, so that no halt comes between it and what a member took from a queue. */
   finish(result: unknown): void {
     if (this.wait.state !== PENDING) return;
-    kernel.successor = this.wait.fiber;
+    const caller = this.wait.fiber;
+    if (caller?.status !== RUNNING) kernel.successor = caller;
     this.wait.resolve(result);
   }
 }
@@ -188,7 +205,7 @@ const everyMember: WaitKind<unknown, Members> = {
   external: false,
   mode: CARRIES_ON,
   begin(wait, fiber): void {
-    new Group(wait, new Array(wait.subject.length)).start(fiber);
+    new Group(wait, fiber, new Array(wait.subject.length)).start();
   },
   end: stopMembers,
 };
@@ -198,7 +215,7 @@ const firstMember: WaitKind<unknown, Members> = {
   external: false,
   mode: CARRIES_ON,
   begin(wait, fiber): void {
-    new Group(wait, undefined).start(fiber);
+    new Group(wait, fiber, undefined).start();
   },
   end: stopMembers,
 };

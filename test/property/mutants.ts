@@ -29,8 +29,8 @@ export const MUTANTS: Mutant[] = [
   {
     name: "a scope does not wait for a child to close",
     file: "kernel/frame.ts",
-    from: "return new Wait(closing, child)",
-    to: "this.unlink(child)",
+    from: "if (child.status === SETTLED) continue;",
+    to: "this.unlink(child); continue;",
   },
   {
     name: "a scope halts all its children at once",
