@@ -81,17 +81,33 @@ function measure(host, runtime, items, ...jobs) {
 const byKey = (keys, value) =>
   Object.fromEntries(keys.map((key) => [key, value(key)]));
 
+const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+
+/** The median of three processes for each key, taking turns, since a machine's speed drifts. */
+function steadily(keys, value) {
+  const rounds = [0, 1, 2].map(() => byKey(keys, value));
+  return byKey(keys, (key) => median(rounds.map((round) => round[key])));
+}
+
 function measureHost(host, items) {
-  const runtimes = Object.keys(RUNTIMES), jobs = Object.keys(JOBS);
-  const libraries = runtimes.filter((runtime) => runtime !== "promises");
+  const jobs = Object.keys(JOBS);
+  const libraries = Object.keys(RUNTIMES).filter((runtime) =>
+    runtime !== "promises"
+  );
   const one = (runtime, size, job) => measure(host, runtime, size, job)[job];
   return {
     name: `${host[0].toUpperCase()}${host.slice(1)}`,
     version: versionOf(HOSTS[host][0]),
-    alone: byKey(
-      [...jobs, ...Object.keys(EXTRA_JOBS)],
-      (job) => byKey(runtimes, (runtime) => one(runtime, items, job)),
-    ),
+    alone: byKey([...jobs, ...Object.keys(EXTRA_JOBS)], (job) => ({
+      ...steadily(
+        ["espalier", "effect"],
+        (runtime) => one(runtime, items, job),
+      ),
+      ...byKey(
+        ["effection", "promises"],
+        (runtime) => one(runtime, items, job),
+      ),
+    })),
     mixed: byKey(
       libraries,
       (runtime) => measure(host, runtime, items, ...jobs),

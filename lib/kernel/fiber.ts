@@ -28,25 +28,25 @@ export type Supervisor = (error: unknown, escalate: () => void) => void;
  * tree and in the scheduler. It is made parked; `wake` or `runNow` starts it.
  */
 export class Fiber<T = unknown> extends Frame<T> {
-  readonly owner: Owner;
+  declare readonly owner: Owner;
   /** A number for the owner's use. */
-  slot = 0;
+  declare slot: number;
   /** Its siblings in the parent frame. */
-  older: Child | undefined = undefined;
-  newer: Child | undefined = undefined;
+  declare older: Child | undefined;
+  declare newer: Child | undefined;
   /** The innermost frame: itself, outside any boundary. */
-  frame: Frame = this;
+  declare frame: Frame;
   /** The wait that has begun and not ended. */
-  wait: Wait | undefined = undefined;
-  status: number = WAITING;
+  declare wait: Wait | undefined;
+  declare status: number;
   /** Its neighbours in a scheduler list. */
-  before: Fiber | undefined = undefined;
-  after: Fiber | undefined = undefined;
+  declare before: Fiber | undefined;
+  declare after: Fiber | undefined;
   /** The epoch in which its ancestors were last checked for being ready. */
-  checked = 0;
-  rank: Rank | undefined = undefined;
+  declare checked: number;
+  declare rank: Rank | undefined;
   /** The async context that it runs in, and that its children inherit. */
-  zone: Zone | undefined;
+  declare zone: Zone | undefined;
 
   constructor(
     parent: Frame | undefined,
@@ -57,6 +57,16 @@ export class Fiber<T = unknown> extends Frame<T> {
     source: unknown,
   ) {
     super(parent, open, source);
+    this.slot = 0;
+    this.older = undefined;
+    this.newer = undefined;
+    this.frame = this;
+    this.wait = undefined;
+    this.status = WAITING;
+    this.before = undefined;
+    this.after = undefined;
+    this.checked = 0;
+    this.rank = undefined;
     this.fiber = this;
     this.env = env;
     this.zone = zone;

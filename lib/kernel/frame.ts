@@ -58,32 +58,42 @@ const closing: WaitKind<void, Fiber> = {
  * - A frame is `CLOSED` only when `newest` is empty.
  */
 export class Frame<T = unknown> {
+  // Declared and then assigned, here and in Fiber: V8 does not inline a
+  // constructor that has class fields into its subclass.
   /** The enclosing frame: in the same fiber for a boundary, in another for a fiber. */
-  parent: Frame | undefined;
-  fiber: Fiber;
+  declare parent: Frame | undefined;
+  declare fiber: Fiber;
   /** `open(source)` starts the body. */
-  readonly open: (source: never) => Run;
-  source: unknown;
+  declare readonly open: (source: never) => Run;
+  declare source: unknown;
   /** What is being driven: the body, then each generator as it unwinds, then each finalizer. */
-  run: Run | undefined = undefined;
+  declare run: Run | undefined;
   /** The generators still to be unwound, outermost first. */
-  callers: Run[] | undefined = undefined;
-  state: number = NEW;
-  interruption: number = UNINTERRUPTED;
-  shielded = false;
+  declare callers: Run[] | undefined;
+  declare state: number;
+  declare interruption: number;
+  declare shielded: boolean;
   /** The end of a list that runs through `older`. */
-  newest: Child | undefined = undefined;
-  env: Environment;
-  lane: Lane | undefined;
-  failures: Failures | undefined = undefined;
+  declare newest: Child | undefined;
+  declare env: Environment;
+  declare lane: Lane | undefined;
+  declare failures: Failures | undefined;
   /** The body's result. An interrupted body leaves it as it is. */
-  value: T = undefined as T;
+  declare value: T;
 
   constructor(
     parent: Frame | undefined,
     open: (source: never) => Run,
     source: unknown,
   ) {
+    this.run = undefined;
+    this.callers = undefined;
+    this.state = NEW;
+    this.interruption = UNINTERRUPTED;
+    this.shielded = false;
+    this.newest = undefined;
+    this.failures = undefined;
+    this.value = undefined as T;
     this.parent = parent;
     // A fiber puts itself here. Only the root has no parent, and it makes its own `env`.
     this.fiber = parent?.fiber!;

@@ -25,6 +25,13 @@ export function append(list: FiberList, fiber: Fiber): void {
   list.last = fiber;
 }
 
+export function prepend(list: FiberList, fiber: Fiber): void {
+  const first = fiber.after = list.first;
+  if (first === undefined) list.last = fiber;
+  else first.before = fiber;
+  list.first = fiber;
+}
+
 export function remove(list: FiberList, fiber: Fiber): void {
   const { before, after } = fiber;
   if (before === undefined) list.first = after;
@@ -87,8 +94,7 @@ export function choose(first: Fiber): Fiber {
       elder.checked = kernel.epoch;
       if (elder.status !== READY) continue;
       remove(ready, elder);
-      elder.after = ready.first;
-      ready.first = ready.first!.before = chosen = elder;
+      prepend(ready, chosen = elder);
     }
   }
   kernel.overtakes = chosen === descendant ? 0 : kernel.overtakes + 1;

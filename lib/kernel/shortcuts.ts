@@ -7,11 +7,11 @@
  */
 import type { Fiber } from "./fiber.ts";
 import type { Frame } from "./frame.ts";
-import { append, othersAreReady, remove } from "./order.ts";
+import { othersAreReady, prepend } from "./order.ts";
 import { drain, stepNested, wake } from "./scheduler.ts";
 import { spend } from "./slice.ts";
 import { kernel } from "./state.ts";
-import { REQUEUING } from "./status.ts";
+import { READY, REQUEUING } from "./status.ts";
 
 const { ready, passing } = kernel;
 
@@ -50,35 +50,39 @@ export function requeueIfOvertaken(fiber: Fiber): void {
   if (ready.first !== undefined) fiber.status = REQUEUING;
 }
 
-/** A number of children that the running fiber is about to wait for. */
+/** Children that the running fiber is about to wait for. Each is made only when the one before starts. */
 export interface Brood {
-  readonly size: number;
-  /** Makes the parked fiber of one of them. */
-  make(index: number): Fiber;
+  /** Makes the parked fiber of the next. It must call `queueNext` as it starts. */
+  make(): Fiber;
+  hasMore(): boolean;
   /** Whether their parent still wants them to run. */
   isWanted(): boolean;
 }
 
 /** Starts fibers as if all had been woken at once. Those that finish early never have to exist together. */
 export function startInOrder(parent: Frame, brood: Brood): void {
-  const { size } = brood;
+  // A lane must see them all, to choose among them.
+  while (parent.lane !== undefined && brood.hasMore()) wake(brood.make());
   const { epoch } = kernel;
-  let index = 0;
-  if (parent.lane === undefined && !othersAreReady()) {
+  let started = false;
+  if (!othersAreReady()) {
     // A new epoch means that an ancestor may be ready, and would go first.
     while (
-      index < size && epoch === kernel.epoch && brood.isWanted() &&
+      brood.hasMore() && epoch === kernel.epoch && brood.isWanted() &&
       mayStepOthers()
     ) {
-      stepOther(brood.make(index++), index < size);
+      stepOther(brood.make(), brood.hasMore());
+      started = true;
     }
   }
-  if (index === size) return;
-  const lastWoken = index > 0 ? ready.last : undefined;
-  while (index < size) wake(brood.make(index++));
-  // What the first ones woke belongs behind the rest.
-  for (let moved; moved !== lastWoken;) {
-    remove(ready, moved = ready.first!);
-    append(ready, moved);
-  }
+  if (started) queueNext(brood);
+  else if (brood.hasMore()) wake(brood.make());
+}
+
+/** Puts the next of a brood where it would have been: straight after the last, so first in line. */
+export function queueNext(brood: Brood): void {
+  if (kernel.reserved || !brood.hasMore()) return;
+  const fiber = brood.make();
+  prepend(ready, fiber);
+  fiber.status = READY;
 }

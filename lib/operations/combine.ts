@@ -8,7 +8,7 @@ import { merge } from "../kernel/failures.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
 import { primitive, type Run } from "../kernel/operation.ts";
-import { type Brood, startInOrder } from "../kernel/shortcuts.ts";
+import { type Brood, queueNext, startInOrder } from "../kernel/shortcuts.ts";
 import { RUNNING } from "../kernel/status.ts";
 import type { Outcome } from "../kernel/future.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
@@ -98,6 +98,7 @@ class Group implements Owner, Brood {
   /** Absent in a race, which wants only the first. */
   readonly results: unknown[] | undefined;
   readonly size: number;
+  made = 0;
   remaining: number;
 
   constructor(
@@ -115,11 +116,13 @@ class Group implements Owner, Brood {
   start(): void {
     // Members may run before `begin` returns.
     this.wait.fiber = this.frame.fiber;
+    this.wait.handle = this;
     startInOrder(this.frame, this);
     if (this.size === 0) this.wait.resolve(this.results);
   }
 
-  make(slot: number): Fiber {
+  make(): Fiber {
+    const slot = this.made++;
     // No code of the user's runs in this frame, so it needs no environment of its own.
     const { frame } = this;
     const member = new Fiber(
@@ -127,11 +130,15 @@ class Group implements Owner, Brood {
       frame.env,
       frame.fiber.zone,
       this,
-      iterate,
+      openMember,
       this.wait.subject[slot],
     );
     member.slot = slot;
     return member;
+  }
+
+  hasMore(): boolean {
+    return this.made < this.size;
   }
 
   isWanted(): boolean {
@@ -153,8 +160,7 @@ class Group implements Owner, Brood {
     if (member.failures) {
       parent.crash(merge(member.failures), firstStamp(member));
     } else if (member.wasStopped()) {
-      disregard(member.source);
-      claimTeardownError(member.source, parent);
+      giveUp(member.source, parent);
     } else {
       const { results } = this;
       if (results) results[member.slot] = member.value;
@@ -171,8 +177,14 @@ class Group implements Owner, Brood {
   }
 }
 
-/** Counts the failure of a `halt()` whose member was stopped before it could look. */
-function claimTeardownError(source: unknown, group: Frame): void {
+function openMember(operation: AnyOperation): Run {
+  queueNext(currentFiber().owner as Group);
+  return iterate(operation);
+}
+
+/** For a member that was stopped, perhaps before it could look: a promise's failure is ignored, and a `halt()`'s counts. */
+function giveUp(source: unknown, group: Frame): void {
+  disregard(source);
   const halting = source as Outcome<unknown>;
   if ("stoppedBody" in halting && halting.state === REJECTED) {
     halting.watch().seen = true;
@@ -185,8 +197,10 @@ function claimTeardownError(source: unknown, group: Frame): void {
  * another is closing. Each is told now, and unwinds when its turn to close comes
  * or its wait ends, whichever is first.
  */
-function stopMembers(): void {
-  const { frame } = currentFiber();
+function stopMembers(wait: Wait<unknown, Members>): void {
+  const group = wait.handle as Group;
+  const { frame } = group;
+  while (group.hasMore()) giveUp(wait.subject[group.made++], frame);
   if (frame.newest?.older === undefined) return;
   const members = frame.children();
   for (const member of members) {
