@@ -63,8 +63,3 @@ export class MissingContextError extends PortableError {
   }
 }
 nameError(MissingContextError, "MissingContextError");
-
-/** For a stack overflow whose own error could not be kept. */
-export function overflow(): Error {
-  return new RangeError("Maximum call stack size exceeded");
-}

@@ -12,6 +12,7 @@ import {
   INTERRUPTED,
   NEW,
   OPEN,
+  READY,
   REQUESTED,
   RUNNING,
   SETTLED,
@@ -207,7 +208,10 @@ export class Frame<T = unknown> {
         caller = undefined;
         if (!result.done) {
           if (result.value !== PARKED.value) fiber.perform(this, result.value);
-          else if (!this.isDue() || fiber.frame !== this) return false;
+          // It parks unless it must unwind, and has no place in the queue to do that from.
+          else if (
+            !this.isDue() || fiber.frame !== this || fiber.status === READY
+          ) return false;
           continue;
         }
         if (this.state === OPEN && !this.interruption && this.run !== ENDED) {

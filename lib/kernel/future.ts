@@ -35,6 +35,8 @@ const join: WaitKind<unknown, Outcome<unknown>> = {
   mode: MAY_SPIN,
   begin(wait, fiber): void {
     const outcome = wait.subject;
+    // Early, for anyone who looks at the tree meanwhile.
+    fiber.wait = wait as Wait;
     outcome.hurry(fiber);
     if (outcome.state !== PENDING) outcome.deliver(wait);
     else if (outcome.wouldDeadlock(fiber)) wait.resolve(undefined);

@@ -3,7 +3,6 @@
  *
  * @module
  */
-import { overflow } from "./errors.ts";
 import type { Fiber } from "./fiber.ts";
 import {
   append,
@@ -53,7 +52,10 @@ export function wake(fiber: Fiber): void {
 
 /** Runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
 export function runNow(fiber: Fiber, zone: Zone | undefined): void {
-  if (kernel.nesting >= DEEPEST_NESTING || kernel.stranded !== undefined) {
+  if (
+    kernel.nesting >= DEEPEST_NESTING || kernel.stranded !== undefined ||
+    fiber === kernel.lender
+  ) {
     return wake(fiber);
   }
   const outerZone = kernel.zone;
@@ -73,13 +75,14 @@ export function stepNested(fiber: Fiber): void {
   kernel.nesting++;
   try {
     inZone(step, fiber);
-  } catch {
+  } catch (error) {
     // The stack overflowed in the kernel, so any call or allocation here could
     // too. The step is finished from the queue, where there is room.
     if (fiber.status !== SETTLED && fiber.status !== READY) {
       fiber.status = STRANDED;
       fiber.after = kernel.stranded;
       kernel.stranded = fiber;
+      kernel.overflow = error;
     }
   } finally {
     kernel.nesting--;
@@ -177,7 +180,7 @@ function take(): Fiber | undefined {
     kernel.stranded = fiber.after;
     fiber.after = undefined;
     fiber.status = WAITING;
-    fiber.record(overflow());
+    fiber.record(kernel.overflow);
     wake(fiber);
   }
   const { successor } = kernel;

@@ -7,11 +7,11 @@
  */
 import type { Fiber } from "./fiber.ts";
 import type { Frame } from "./frame.ts";
-import { othersAreReady, prepend } from "./order.ts";
+import { dequeue, othersAreReady, prepend } from "./order.ts";
 import { drain, stepNested, wake } from "./scheduler.ts";
 import { spend } from "./slice.ts";
 import { kernel } from "./state.ts";
-import { READY, REQUEUING } from "./status.ts";
+import { READY, REQUEUING, RUNNING, SETTLED, WAITING } from "./status.ts";
 
 const { ready, passing } = kernel;
 
@@ -23,31 +23,42 @@ function mayStepOthers(): boolean {
   return !kernel.overdue;
 }
 
-function stepOther(fiber: Fiber, reserved: boolean): void {
+/** Meanwhile the caller counts as parked. If that gets it woken, it keeps its place in the queue. */
+function stepOther(caller: Fiber, fiber: Fiber, reserved: boolean): void {
   kernel.reserved = reserved;
+  kernel.lender = caller;
+  caller.status = WAITING;
   try {
     stepNested(fiber);
   } finally {
     kernel.reserved = false;
+    kernel.lender = undefined;
+    if (caller.status === WAITING) caller.status = RUNNING;
+  }
+  if (kernel.successor === caller && kernel.gate === undefined) {
+    kernel.successor = undefined;
+    dequeue(caller);
+    caller.status = RUNNING;
   }
   // As if the caller had parked and been resumed.
   kernel.streak = 0;
 }
 
-/** Steps `other` if it is all that is ready, and says whether it did. */
-export function stepIfNext(other: Fiber): boolean {
+/** Steps a child that `joiner` is about to join, if it is all that is ready. */
+export function stepIfNext(joiner: Fiber, child: Fiber): void {
   if (
-    ready.first !== other || other.after !== undefined ||
-    passing.first !== undefined || other.zone !== kernel.zone ||
-    !mayStepOthers()
-  ) return false;
-  stepOther(other, false);
-  return true;
-}
-
-/** After `stepIfNext`, lets whatever that woke go first. */
-export function requeueIfOvertaken(fiber: Fiber): void {
-  if (ready.first !== undefined) fiber.status = REQUEUING;
+    ready.first !== child || child.after !== undefined ||
+    passing.first !== undefined || child.parent!.fiber !== joiner ||
+    child.zone !== kernel.zone || !mayStepOthers()
+  ) return;
+  stepOther(joiner, child, false);
+  // Whatever it woke before it ended goes first, and a pause holds.
+  if (
+    child.status === SETTLED && joiner.status === RUNNING &&
+    (ready.first !== undefined || kernel.gate !== undefined)
+  ) {
+    joiner.status = REQUEUING;
+  }
 }
 
 /** Children that the running fiber is about to wait for. Each is made only when the one before starts. */
@@ -71,7 +82,7 @@ export function startInOrder(parent: Frame, brood: Brood): void {
       brood.hasMore() && epoch === kernel.epoch && brood.isWanted() &&
       mayStepOthers()
     ) {
-      stepOther(brood.make(), brood.hasMore());
+      stepOther(parent.fiber, brood.make(), brood.hasMore());
       started = true;
     }
   }

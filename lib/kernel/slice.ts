@@ -13,7 +13,7 @@ const hostScheduler = (): (callback: () => void) => unknown =>
 const schedulerAtLoad = hostScheduler();
 
 /** Calls back after a turn of the event loop, perhaps twice. Timers may have been fake at load, or be fake now. */
-function schedule(callback: () => void): void {
+export function schedule(callback: () => void): void {
   const current = hostScheduler();
   schedulerAtLoad(callback);
   if (current !== schedulerAtLoad) current(callback);
@@ -85,11 +85,4 @@ function startSlice(now: number, carryOn: () => void): void {
     kernel.overdue = false;
     carryOn();
   });
-}
-
-/** Calls back once ready fibers have run and an `await` already written has had time to subscribe. */
-export async function afterWatchers(callback: () => void): Promise<void> {
-  for (let tick = 0; tick < 8; tick++) await null;
-  while (kernel.overdue) await new Promise<void>((next) => schedule(next));
-  callback();
 }

@@ -29,7 +29,7 @@ export interface Gate {
   release(frame: Frame): void;
 }
 
-/** All of the kernel's mutable state. */
+/** The state that installed copies must share. */
 export interface Kernel {
   /** The fiber whose code is running. */
   current: Fiber | undefined;
@@ -41,10 +41,14 @@ export interface Kernel {
   readonly passing: FiberList;
   /** A ready fiber that runs before any other, as the continuation of the last. */
   successor: Fiber | undefined;
+  /** A fiber that counts as parked, but is on the native stack stepping others. See shortcuts.ts. */
+  lender: Fiber | undefined;
   /** Set while fibers that are as good as ready have not been made yet. See `startInOrder`. */
   reserved: boolean;
   /** Fibers whose steps a stack overflow cut short, linked through `after`. While there are any, no step nests. */
   stranded: Fiber | undefined;
+  /** What stranded them. */
+  overflow: unknown;
   /** How long `passing` has waited, in weighted steps. */
   patience: number;
   /** Changes whenever a fiber that may be an ancestor of a ready one becomes ready. */
@@ -79,7 +83,7 @@ export const VERSION = "0.1.0";
 const KEY = Symbol.for(`@espalier/core@${VERSION}`);
 
 /** The error for a wait that something other than this kernel is driving. */
-export function outsideTask(): Error {
+function outsideTask(): Error {
   return new Error(
     "Cannot run an operation outside a task: start it with run() or main(), or under Effection wrap it in toEffection()",
   );
@@ -94,6 +98,8 @@ function createKernel(): Kernel {
     successor: undefined,
     reserved: false,
     stranded: undefined,
+    lender: undefined,
+    overflow: undefined,
     patience: 0,
     epoch: 1,
     overtakes: 0,

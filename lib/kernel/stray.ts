@@ -1,4 +1,3 @@
-import { overflow } from "./errors.ts";
 import type { Frame } from "./frame.ts";
 import type { Run } from "./operation.ts";
 import { DONE, kernel, PARKED } from "./state.ts";
@@ -17,7 +16,7 @@ export function closeStray(host: Frame): Run {
   const stray = fiber.frame;
   // If its last attempt failed, a caller with more stack to spare must try.
   if (attempts.get(stray) === host && (host !== fiber || kernel.nesting > 1)) {
-    throw overflow();
+    throw new RangeError("Maximum call stack size exceeded");
   }
   attempts.set(stray, host);
   let outermost = stray;

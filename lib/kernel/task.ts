@@ -8,8 +8,8 @@ import { HALTED, Outcome } from "./future.ts";
 import { Answer, primitive, type Run } from "./operation.ts";
 import { prioritize } from "./priority.ts";
 import { batch, runNow, wake } from "./scheduler.ts";
-import { requeueIfOvertaken, stepIfNext } from "./shortcuts.ts";
-import { afterWatchers } from "./slice.ts";
+import { stepIfNext } from "./shortcuts.ts";
+import { schedule } from "./slice.ts";
 import { currentFiber, kernel } from "./state.ts";
 import { CLOSED, OPEN } from "./status.ts";
 import type { Future, Operation, Task } from "./types.ts";
@@ -70,10 +70,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
   }
 
   override hurry(joiner: Fiber): void {
-    const { fiber } = this;
-    if (fiber !== undefined && stepIfNext(fiber) && this.state !== PENDING) {
-      requeueIfOvertaken(joiner);
-    }
+    if (this.fiber !== undefined) stepIfNext(joiner, this.fiber);
   }
 
   override joined(): void {
@@ -152,9 +149,26 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, Owner {
   }
 }
 
+/** Calls back once ready fibers have run and an `await` already written has had time to subscribe. */
+async function afterWatchers(callback: () => void): Promise<void> {
+  for (let tick = 0; tick < 8; tick++) await null;
+  while (kernel.overdue) await new Promise<void>((next) => schedule(next));
+  callback();
+}
+
 function haltNow(fiber: Fiber): void {
+  if (!fiber.interrupt()) return;
+  // An ancestor cannot close the running task from inside that task's step, so it goes next.
+  if (isAbove(fiber, kernel.current)) wake(fiber);
   // The caller is user code, which may have changed the zone.
-  if (fiber.interrupt()) runNow(fiber, undefined);
+  else runNow(fiber, undefined);
+}
+
+function isAbove(elder: Fiber, fiber: Fiber | undefined): boolean {
+  const childless = elder.newest === undefined && elder.frame === elder;
+  if (childless || elder.parent!.fiber === fiber) return false;
+  while (fiber !== undefined && fiber !== elder) fiber = fiber.parent?.fiber;
+  return fiber === elder;
 }
 
 /** Makes the parked fiber of `task`, or fails the task if `parent` has closed. */

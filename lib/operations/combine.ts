@@ -7,9 +7,9 @@ import {
 import { merge } from "../kernel/failures.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
+import { type Primitive, primitive, type Run } from "../kernel/operation.ts";
 import { type Brood, queueNext, startInOrder } from "../kernel/shortcuts.ts";
-import { RUNNING } from "../kernel/status.ts";
+import type { Zone } from "../kernel/zone.ts";
 import type { Outcome } from "../kernel/future.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import type { Needs, Operation, Yielded } from "../kernel/types.ts";
@@ -95,50 +95,50 @@ export function checkMembers(action: string, members: Members): void {
 class Group implements Owner, Brood {
   readonly wait: Wait<unknown, Members>;
   readonly frame: Frame;
-  /** Absent in a race, which wants only the first. */
-  readonly results: unknown[] | undefined;
-  readonly size: number;
+  readonly zone: Zone | undefined;
+  /** Whether the first result is the only one wanted. */
+  readonly racing: boolean;
+  /** A copy, which the caller cannot change. In `all`, each member is replaced by its result. */
+  readonly slots: unknown[];
   made = 0;
   remaining: number;
 
-  constructor(
-    wait: Wait<unknown, Members>,
-    caller: Fiber,
-    results: unknown[] | undefined,
-  ) {
+  constructor(wait: Wait<unknown, Members>, caller: Fiber, racing: boolean) {
     this.wait = wait;
     this.frame = caller.frame;
-    this.results = results;
-    this.size = wait.subject.length;
-    this.remaining = results?.length ?? 1;
+    this.zone = caller.zone;
+    this.racing = racing;
+    this.slots = [...wait.subject];
+    this.remaining = this.slots.length;
   }
 
   start(): void {
+    const { wait, frame } = this;
     // Members may run before `begin` returns.
-    this.wait.fiber = this.frame.fiber;
-    this.wait.handle = this;
-    startInOrder(this.frame, this);
-    if (this.size === 0) this.wait.resolve(this.results);
+    wait.fiber = frame.fiber;
+    wait.handle = this;
+    frame.fiber.wait = wait as Wait;
+    if (this.remaining === 0) wait.resolve(this.slots);
+    else startInOrder(frame, this);
   }
 
   make(): Fiber {
-    const slot = this.made++;
     // No code of the user's runs in this frame, so it needs no environment of its own.
-    const { frame } = this;
+    const { frame, zone, slots } = this;
     const member = new Fiber(
       frame,
       frame.env,
-      frame.fiber.zone,
+      zone,
       this,
       openMember,
-      this.wait.subject[slot],
+      slots[this.made],
     );
-    member.slot = slot;
+    member.slot = this.made++;
     return member;
   }
 
   hasMore(): boolean {
-    return this.made < this.size;
+    return this.made < this.slots.length;
   }
 
   isWanted(): boolean {
@@ -151,7 +151,7 @@ class Group implements Owner, Brood {
 
   /** A race is won by returning, however long the winner then takes to close. */
   bodyEnded(member: Fiber): void {
-    if (!this.results && !member.failures && !member.wasStopped()) {
+    if (this.racing && !member.failures && !member.wasStopped()) {
       this.finish(member.value);
     }
   }
@@ -161,18 +161,18 @@ class Group implements Owner, Brood {
       parent.crash(merge(member.failures), firstStamp(member));
     } else if (member.wasStopped()) {
       giveUp(member.source, parent);
+    } else if (this.racing) {
+      this.finish(member.value);
     } else {
-      const { results } = this;
-      if (results) results[member.slot] = member.value;
-      if (--this.remaining === 0) this.finish(results ?? member.value);
+      this.slots[member.slot] = member.value;
+      if (--this.remaining === 0) this.finish(this.slots);
     }
   }
 
-  /** The caller runs next, so that no halt comes between it and what a member took from a queue. */
+  /** The caller runs next, so that no other task comes between it and what a member took from a queue. */
   finish(result: unknown): void {
     if (this.wait.state !== PENDING) return;
-    const caller = this.wait.fiber;
-    if (caller?.status !== RUNNING) kernel.successor = caller;
+    kernel.successor = this.wait.fiber;
     this.wait.resolve(result);
   }
 }
@@ -185,6 +185,10 @@ function openMember(operation: AnyOperation): Run {
 /** For a member that was stopped, perhaps before it could look: a promise's failure is ignored, and a `halt()`'s counts. */
 function giveUp(source: unknown, group: Frame): void {
   disregard(source);
+  const { a: open, b: members } = source as Partial<Primitive<unknown>>;
+  if (open === openAll || open === openRace) {
+    for (const member of members as Members) giveUp(member, group);
+  }
   const halting = source as Outcome<unknown>;
   if ("stoppedBody" in halting && halting.state === REJECTED) {
     halting.watch().seen = true;
@@ -200,7 +204,7 @@ function giveUp(source: unknown, group: Frame): void {
 function stopMembers(wait: Wait<unknown, Members>): void {
   const group = wait.handle as Group;
   const { frame } = group;
-  while (group.hasMore()) giveUp(wait.subject[group.made++], frame);
+  while (group.hasMore()) giveUp(group.slots[group.made++], frame);
   if (frame.newest?.older === undefined) return;
   const members = frame.children();
   for (const member of members) {
@@ -214,25 +218,19 @@ function stopMembers(wait: Wait<unknown, Members>): void {
   }
 }
 
-const everyMember: WaitKind<unknown, Members> = {
-  description: "all",
-  external: false,
-  mode: CARRIES_ON,
-  begin(wait, fiber): void {
-    new Group(wait, fiber, new Array(wait.subject.length)).start();
-  },
-  end: stopMembers,
-};
+function groupKind(description: "all" | "race"): WaitKind<unknown, Members> {
+  return {
+    description,
+    external: false,
+    mode: CARRIES_ON,
+    begin: (wait, fiber) =>
+      new Group(wait, fiber, description === "race").start(),
+    end: stopMembers,
+  };
+}
 
-const firstMember: WaitKind<unknown, Members> = {
-  description: "race",
-  external: false,
-  mode: CARRIES_ON,
-  begin(wait, fiber): void {
-    new Group(wait, fiber, undefined).start();
-  },
-  end: stopMembers,
-};
+const everyMember = /* @__PURE__ */ groupKind("all");
+const firstMember = /* @__PURE__ */ groupKind("race");
 
 function openAll(members: Members): Run {
   return new Wait(everyMember, members);

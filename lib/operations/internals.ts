@@ -1,5 +1,5 @@
 /**
- * The few kernel services that streams need and users are not offered.
+ * The few kernel services that streams and adapters need and users are not offered.
  *
  * @module
  */

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import {
   all,
+  causes,
   createQueue,
   createScope,
   race,
@@ -17,7 +18,18 @@ const { program } = fc.letrec((tie) => ({
   program: fc.array(tie("statement"), { maxLength: 4 }),
   statement: fc.oneof(
     { maxDepth: 3, depthIdentifier: "nesting" },
-    fc.tuple(fc.constantFrom("pass", "add", "take", "open", "wait")),
+    fc.tuple(
+      fc.constantFrom(
+        "pass",
+        "add",
+        "take",
+        "open",
+        "wait",
+        "haltRoot",
+        "haltLatest",
+        "fail",
+      ),
+    ),
     fc.tuple(fc.constantFrom("spawn", "join", "scoped"), tie("program")),
     fc.tuple(
       fc.constantFrom("all", "race"),
@@ -28,6 +40,7 @@ const { program } = fc.letrec((tie) => ({
 
 async function trace(statements) {
   const log = [], queue = createQueue(), door = withResolvers();
+  let latest;
   const members = (programs, path) =>
     programs.map((member, index) => execute(member, `${path}/${index}`));
   const actions = {
@@ -40,7 +53,18 @@ async function trace(statements) {
     *open() {
       door.resolve();
     },
-    spawn: (body, path) => spawn(() => execute(body, path)),
+    *haltRoot() {
+      root.halt().catch(() => {});
+    },
+    *haltLatest() {
+      latest?.halt().catch(() => {});
+    },
+    *fail(_, path) {
+      throw path;
+    },
+    *spawn(body, path) {
+      return latest = yield* spawn(() => execute(body, path));
+    },
     *join(body, path) {
       yield* yield* actions.spawn(body, path);
     },
@@ -58,9 +82,18 @@ async function trace(statements) {
       log.push(`${path} ends`);
     }
   }
-  const task = run(() => execute(statements, ""));
-  await run(pass);
-  await task.halt();
+  const start = withResolvers();
+  const root = run(function* () {
+    yield* start.operation;
+    yield* execute(statements, "");
+  });
+  const outcome = root.catch((error) => causes(error).map(String));
+  await run(function* () {
+    start.resolve();
+    yield* pass();
+  });
+  await root.halt().catch(() => {});
+  log.push(await outcome);
   return log;
 }
 
@@ -79,5 +112,27 @@ test("stepping members and joined tasks on the spot gives the same order as the 
       await destroy();
       assert.deepEqual(direct, queued);
     }),
-    { seed: 1, numRuns: 3000, examples: [[memberWakesAncestor]] },
+    { seed: 1, numRuns: 10_000, examples: [[memberWakesAncestor]] },
   ));
+
+test("a pause made by a member or a joined task holds its caller", async () => {
+  for (
+    const wait of [(op) => all([op()]), function* (op) {
+      yield* yield* spawn(op);
+    }]
+  ) {
+    const [scope, destroy] = createScope();
+    let resumed = false;
+    scope.run(function* () {
+      yield* wait(function* () {
+        scope.pause();
+      });
+      resumed = true;
+    });
+    assert.equal(resumed, false);
+    scope.resume();
+    await run(pass);
+    assert.equal(resumed, true);
+    await destroy();
+  }
+});

@@ -12,6 +12,7 @@ import {
   sleep,
   spawn,
   timeout,
+  until,
   withResolvers,
 } from "@espalier/core";
 import { failure, pass, tick, turn } from "../support.ts";
@@ -221,4 +222,20 @@ test("a loser does nothing more while another member is closing", async () => {
     await run(() => race([late(), all([late()]), slowToClose()])),
     "won",
   );
+});
+
+test("all runs the members that it was given, whatever then happens to the array", async () => {
+  const members = ["a", "b", "c"].map(lift((name) => (members.pop(), name)));
+  assert.deepEqual(await run(() => all(members)), ["a", "b", "c"]);
+});
+
+test("a promise in a nested group that never starts is not an unhandled rejection", async () => {
+  function* cached() {
+    return "cached";
+  }
+  assert.equal(
+    await run(() => race([cached(), all([until(Promise.reject("late"))])])),
+    "cached",
+  );
+  await turn();
 });
