@@ -1,4 +1,4 @@
-import { acquire, createContext, type Operation } from "@espalier/core";
+import { acquire, createContext, ensure, type Operation } from "@espalier/core";
 import type { Entry } from "./entry.ts";
 import { type Contents, HEADER, NEWLINE, parseLog } from "./log-format.ts";
 import { messageOf, Problem } from "./problem.ts";
@@ -33,6 +33,8 @@ export function* useLog(path: string): Operation<Log> {
       (opened) => opened.close(),
     );
     if (!file.tryLockSync(true)) throw new Problem("another agent has it open");
+    // Closing is not enough: a subprocess that is just starting shares the lock.
+    yield* ensure(() => file.unlockSync());
     entries = recover(file);
   } catch (error) {
     throw unusable(messageOf(error));
