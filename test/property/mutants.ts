@@ -152,7 +152,7 @@ export const MUTANTS: Mutant[] = [
     name: "a race loser's cleanup error is dropped",
     file: "operations/combine.ts",
     from: "if (member.failures) {",
-    to: "if (member.failures && this.remaining > 0) {",
+    to: "if (member.failures && this.wait.state === PENDING) {",
   },
   {
     name: "a resource's failure is dropped when its caller is halted just then",
