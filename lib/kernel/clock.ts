@@ -23,8 +23,8 @@ interface HostTimer {
 
 /** How far fake timers have run ahead of real time, so that `now()` agrees with the timers that have fired. */
 let skew = 0;
-/** A real timer can fire this many milliseconds early. */
-const ROUNDING = 2;
+/** Rounding can make a real timer 2 ms early. One that is earlier than this is taken for a fake. */
+const ROUNDING = 4;
 
 const now = (): number => performance.now() + skew;
 
