@@ -10,8 +10,8 @@
  *
  * @module
  */
-export { HaltError, MissingContextError } from "./lib/kernel/errors.ts";
-export { causes } from "./lib/kernel/failures.ts";
+export { HaltError, MissingContextError } from "./lib/base/mod.ts";
+export { causes } from "./lib/base/mod.ts";
 export type {
   Coroutine,
   Effect,
@@ -24,7 +24,7 @@ export type {
   SpawnOptions,
   Task,
   Yielded,
-} from "./lib/kernel/types.ts";
+} from "./lib/base/mod.ts";
 export * from "./lib/operations/mod.ts";
 export * from "./lib/context/mod.ts";
 export * from "./lib/streams/mod.ts";

@@ -1,14 +1,18 @@
-import { checkBody, iterateResult, refusal } from "../kernel/checks.ts";
+import {
+  Answer,
+  checkBody,
+  type Effect,
+  iterateResult,
+  type Operation,
+  primitive,
+  refusal,
+  type Requirement,
+  type Requirements,
+  type Run,
+  type Sets,
+} from "../base/mod.ts";
 import { fallback, type Readable, readNow } from "../kernel/environment.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
-import type {
-  Effect,
-  Operation,
-  Requirement,
-  Requirements,
-  Sets,
-} from "../kernel/types.ts";
 import { type Binding, describe } from "./binding.ts";
 import { withLayer } from "./layer.ts";
 import type { Remaining } from "./requirements.ts";

@@ -1,6 +1,12 @@
-import { checkFunction, refusal } from "../kernel/checks.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirement } from "../kernel/types.ts";
+import {
+  Answer,
+  checkFunction,
+  type Operation,
+  primitive,
+  refusal,
+  type Requirement,
+  type Run,
+} from "../base/mod.ts";
 import type { Called, CallNeeds, NotData } from "../operations/call.ts";
 import { type Binding, describe, type Descriptor } from "./binding.ts";
 import type { Handler } from "./handler.ts";

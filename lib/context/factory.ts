@@ -1,14 +1,18 @@
 import { protectorsWithin } from "../kernel/blocking.ts";
 import { type Cell, Environment, type Key } from "../kernel/environment.ts";
-import { merge } from "../kernel/failures.ts";
+import {
+  Answer,
+  merge,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import type { Finalizer, Frame } from "../kernel/frame.ts";
 import { Outcome } from "../kernel/future.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { wake } from "../kernel/scheduler.ts";
 import { leave } from "../kernel/leave.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import { PENDING, REJECTED, RESOLVED } from "../kernel/wait.ts";
 import type { Zone } from "../kernel/zone.ts";
 import { suspend } from "../operations/suspend.ts";

@@ -1,4 +1,4 @@
-export type { Sets } from "../kernel/types.ts";
+export type { Sets } from "../base/mod.ts";
 export type { Binding } from "./binding.ts";
 export {
   type Context,

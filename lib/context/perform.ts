@@ -1,7 +1,13 @@
-import { isOperation, isThenable, iterate } from "../kernel/checks.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
+import {
+  Answer,
+  isOperation,
+  isThenable,
+  iterate,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import { awaitPromise } from "../operations/until.ts";
 import { escapeTo } from "./factory.ts";
 import type { Handler, Stack } from "./handler.ts";

@@ -2,12 +2,14 @@ import {
   type AnyOperation,
   checkBody,
   iterateBody,
+  type Operation,
+  primitive,
   refusal,
-} from "../kernel/checks.ts";
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { boundary } from "../kernel/frame.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
 import { scoped } from "../operations/call.ts";
 import { toOperation } from "../operations/shield.ts";
 import type { Descriptor } from "./binding.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Requirement, Requirements, Sets } from "../kernel/types.ts";
+import type { Requirement, Requirements, Sets } from "../base/mod.ts";
 import type { Binding } from "./binding.ts";
 
 /** A binding, or an array of them to any depth. */

@@ -1,5 +1,4 @@
-import type { AnyOperation } from "../kernel/checks.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import type { AnyOperation, Operation, Requirements } from "../base/mod.ts";
 import { toOperation } from "../operations/shield.ts";
 
 /**

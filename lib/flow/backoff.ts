@@ -1,4 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
+import { refusal } from "../base/mod.ts";
 import { random } from "../operations/random.ts";
 import { checkPlain } from "./checks.ts";
 

@@ -1,4 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
+import { refusal } from "../base/mod.ts";
 
 /** Checks a limit on how many of something there may be. `Infinity` is no limit. */
 export function checkCount(

@@ -1,7 +1,11 @@
-import { type AnyOperation, iterateBody } from "../kernel/checks.ts";
-import { causes, suppress } from "../kernel/failures.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import {
+  type AnyOperation,
+  causes,
+  iterateBody,
+  type Operation,
+  primitive,
+  suppress,
+} from "../base/mod.ts";
 import { race, suspend } from "../operations/mod.ts";
 
 interface Contest<T> {

@@ -2,10 +2,11 @@ import {
   type AnyOperation,
   checkBody,
   iterateResult,
+  type Operation,
+  primitive,
   refusal,
-} from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+  type Requirements,
+} from "../base/mod.ts";
 import {
   createQueue,
   ensure,

@@ -1,5 +1,4 @@
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import { type Operation, primitive, type Run } from "../base/mod.ts";
 import {
   createQueue,
   type Queue,

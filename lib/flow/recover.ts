@@ -1,7 +1,14 @@
-import { checkBody, checkFunction, refusal } from "../kernel/checks.ts";
-import { causes, suppress } from "../kernel/failures.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import {
+  causes,
+  checkBody,
+  checkFunction,
+  type Operation,
+  primitive,
+  refusal,
+  type Requirements,
+  type Run,
+  suppress,
+} from "../base/mod.ts";
 import type { Called, CallNeeds } from "../operations/call.ts";
 import { call, scoped } from "../operations/mod.ts";
 

@@ -1,7 +1,12 @@
-import { checkBody, checkDuration } from "../kernel/checks.ts";
-import { suppress } from "../kernel/failures.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import {
+  checkBody,
+  checkDuration,
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+  suppress,
+} from "../base/mod.ts";
 import { scoped, sleep } from "../operations/mod.ts";
 import type { Backoff } from "./backoff.ts";
 import { checkCount, checkPlain } from "./checks.ts";

@@ -1,6 +1,11 @@
-import { type AnyOperation, checkBody } from "../kernel/checks.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import {
+  type AnyOperation,
+  checkBody,
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { createQueue, type Queue, scoped } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
 

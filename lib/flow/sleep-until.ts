@@ -1,4 +1,4 @@
-import type { Operation } from "../kernel/types.ts";
+import type { Operation } from "../base/mod.ts";
 import { now, sleep } from "../operations/mod.ts";
 
 /** Sleeps at least once, and until `now()` has reached `moment`. A host's timer alone may fire early. */

@@ -2,10 +2,13 @@ import {
   type AnyOperation,
   checkBody,
   checkDuration,
-} from "../kernel/checks.ts";
-import { nameError, PortableError } from "../kernel/errors.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+  nameError,
+  type Operation,
+  PortableError,
+  primitive,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { lift, now, race, scoped, sleep } from "../operations/mod.ts";
 import { cutShort } from "./cut-short.ts";
 import { sleepUntil } from "./sleep-until.ts";

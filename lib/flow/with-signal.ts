@@ -1,6 +1,12 @@
-import { type AnyOperation, checkBody, refusal } from "../kernel/checks.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import {
+  type AnyOperation,
+  checkBody,
+  type Operation,
+  primitive,
+  refusal,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { withResolvers } from "../operations/mod.ts";
 import { cutShort } from "./cut-short.ts";
 

@@ -1,9 +1,7 @@
-import { refusal } from "../kernel/checks.ts";
+import { type Operation, primitive, refusal, type Run } from "../base/mod.ts";
 import type { Frame } from "../kernel/frame.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
 import { leave } from "../kernel/leave.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 
 /** What `exit` needs of the `main` around it. */
 export interface Program {

@@ -1,12 +1,17 @@
-import { checkBody, iterateResult } from "../kernel/checks.ts";
+import {
+  checkBody,
+  iterateResult,
+  type Operation,
+  primitive,
+  type Run,
+  type Satisfied,
+} from "../base/mod.ts";
 import type { Frame } from "../kernel/frame.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
 import { rootFrame } from "../kernel/root.ts";
 import { wake } from "../kernel/scheduler.ts";
 import { currentFiber } from "../kernel/state.ts";
 import { CLOSED } from "../kernel/status.ts";
 import { runTask } from "../kernel/task.ts";
-import type { Operation, Satisfied } from "../kernel/types.ts";
 import { PROGRAM, type Program } from "./exit.ts";
 import type { Host, HostEvents } from "./host.ts";
 import { pageHost } from "./page.ts";

@@ -1,4 +1,4 @@
-import { causes } from "../kernel/failures.ts";
+import { causes } from "../base/mod.ts";
 
 export type Channel = "log" | "error";
 

@@ -1,4 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
+import { refusal } from "../base/mod.ts";
 import { printable } from "../kernel/describe.ts";
 import type { TaskSnapshot } from "./snapshot.ts";
 

@@ -1,12 +1,17 @@
-import { checkFunction } from "../kernel/checks.ts";
+import {
+  Answer,
+  checkFunction,
+  merge,
+  type Operation,
+  primitive,
+  type Run,
+  type Scope,
+} from "../base/mod.ts";
 import { descendantsOf, framesFrom, nameOf } from "../kernel/describe.ts";
-import { merge } from "../kernel/failures.ts";
 import type { Fiber } from "../kernel/fiber.ts";
 import type { Frame } from "../kernel/frame.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { handleOf } from "../kernel/scope.ts";
 import { currentFiber, type Observer } from "../kernel/state.ts";
-import type { Operation, Scope } from "../kernel/types.ts";
 import { idOf } from "./id.ts";
 import { addObserver, removeObserver } from "./observers.ts";
 

@@ -11,7 +11,7 @@ import {
   WAITING,
   YIELDING,
 } from "../kernel/status.ts";
-import type { Scope } from "../kernel/types.ts";
+import type { Scope } from "../base/mod.ts";
 import { idOf } from "./id.ts";
 
 /**

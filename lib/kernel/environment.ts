@@ -1,7 +1,11 @@
-import { MissingContextError } from "./errors.ts";
+import {
+  type ContextKey,
+  MissingContextError,
+  type Operation,
+  type Scope,
+} from "../base/mod.ts";
 import type { Frame } from "./frame.ts";
 import { kernel } from "./state.ts";
-import type { ContextKey, Operation, Scope } from "./types.ts";
 
 /** Users' contexts are strings and the library's own state is under symbols, so the two cannot clash. */
 export type Key = string | symbol;

@@ -1,7 +1,7 @@
 import type { Environment } from "./environment.ts";
 import { perform } from "./foreign.ts";
 import { type Child, Frame } from "./frame.ts";
-import type { Run } from "./operation.ts";
+import type { Run } from "../base/mod.ts";
 import type { Rank } from "./priority.ts";
 import { kernel } from "./state.ts";
 import { CLOSED, OPEN, RUNNING, SETTLED, WAITING } from "./status.ts";

@@ -1,10 +1,14 @@
-import { refusal } from "./checks.ts";
+import {
+  type Effect,
+  refusal,
+  type Resolve,
+  type Result,
+  type Run,
+} from "../base/mod.ts";
 import type { Frame } from "./frame.ts";
-import type { Run } from "./operation.ts";
 import { scopeOf } from "./scope.ts";
 import { shielded } from "./shield.ts";
 import { PARKED } from "./state.ts";
-import type { Effect, Resolve, Result } from "./types.ts";
 import { unwindLater } from "./unwind.ts";
 import { MAY_SPIN, nothing, Wait, type WaitKind } from "./wait.ts";
 

@@ -1,7 +1,13 @@
 import { Environment } from "./environment.ts";
-import { type Failures, merge } from "./failures.ts";
+import {
+  Answer,
+  ENDED,
+  type Failures,
+  merge,
+  type Operation,
+  type Run,
+} from "../base/mod.ts";
 import type { Fiber } from "./fiber.ts";
-import { Answer, ENDED, type Run } from "./operation.ts";
 import { resume } from "./pause.ts";
 import type { Lane } from "./priority.ts";
 import { batch, giveWay, runNow, streakEnded, wake } from "./scheduler.ts";
@@ -23,7 +29,6 @@ import {
 } from "./status.ts";
 import { closeStray } from "./stray.ts";
 import { suspension } from "./suspension.ts";
-import type { Operation } from "./types.ts";
 import { stopIntercepting, unwind } from "./unwind.ts";
 import { CARRIES_ON, nothing, Wait, type WaitKind } from "./wait.ts";
 

@@ -1,8 +1,7 @@
-import { HaltError } from "./errors.ts";
+import { type Effect, type Future, HaltError } from "../base/mod.ts";
 import type { Fiber } from "./fiber.ts";
 import { batch } from "./scheduler.ts";
 import { kernel } from "./state.ts";
-import type { Effect, Future } from "./types.ts";
 import {
   MAY_SPIN,
   nothing,

@@ -1,9 +1,13 @@
-import { refusal } from "./checks.ts";
+import {
+  heapAdd,
+  type HeapEntry,
+  heapRemove,
+  refusal,
+  type SpawnOptions,
+} from "../base/mod.ts";
 import type { Fiber } from "./fiber.ts";
 import type { Frame } from "./frame.ts";
-import { heapAdd, type HeapEntry, heapRemove } from "./heap.ts";
 import { PASSED, READY } from "./status.ts";
-import type { SpawnOptions } from "./types.ts";
 
 /**
  * Fibers that share their turns in the ready queue: when any of them is first

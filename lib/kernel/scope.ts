@@ -1,18 +1,20 @@
-import { checkBody, checkFunction, refusal } from "./checks.ts";
+import {
+  checkBody,
+  checkFunction,
+  type ContextKey,
+  type Operation,
+  primitive,
+  refusal,
+  type Scope,
+  type SpawnOptions,
+  type Task,
+} from "../base/mod.ts";
 import { type Environment, readNow } from "./environment.ts";
 import type { Frame } from "./frame.ts";
-import { primitive } from "./operation.ts";
 import { pause, resume } from "./pause.ts";
 import { priorityOf } from "./priority.ts";
 import { kernel } from "./state.ts";
 import { runTask, spawnTask } from "./task.ts";
-import type {
-  ContextKey,
-  Operation,
-  Scope,
-  SpawnOptions,
-  Task,
-} from "./types.ts";
 
 /** A frame as users see it, with the context values of the place where they asked for it. */
 export class ScopeHandle implements Scope<unknown> {

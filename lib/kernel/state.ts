@@ -1,7 +1,7 @@
 import type { Environment } from "./environment.ts";
 import type { Fiber } from "./fiber.ts";
 import type { Frame } from "./frame.ts";
-import type { Effect } from "./types.ts";
+import type { Effect } from "../base/mod.ts";
 import type { Zone } from "./zone.ts";
 
 /** Fibers linked through `before` and `after`. */

@@ -1,5 +1,5 @@
 import type { Frame } from "./frame.ts";
-import type { Run } from "./operation.ts";
+import type { Run } from "../base/mod.ts";
 import { DONE, kernel, PARKED } from "./state.ts";
 import { CLOSED } from "./status.ts";
 

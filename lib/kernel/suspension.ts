@@ -1,4 +1,4 @@
-import type { Run } from "./operation.ts";
+import type { Run } from "../base/mod.ts";
 import { currentFiber, PARKED } from "./state.ts";
 import { stopIntercepting } from "./unwind.ts";
 import { CARRIES_ON, nothing, Wait } from "./wait.ts";

@@ -1,18 +1,25 @@
 import { protectorsWithin, stuckBehind } from "./blocking.ts";
-import { checkBody, iterateBody } from "./checks.ts";
+import {
+  Answer,
+  checkBody,
+  type Future,
+  iterateBody,
+  merge,
+  type Operation,
+  primitive,
+  type Run,
+  type Task,
+} from "../base/mod.ts";
 import type { Environment } from "./environment.ts";
-import { merge } from "./failures.ts";
 import { Fiber, firstStamp, type Owner } from "./fiber.ts";
 import type { Frame } from "./frame.ts";
 import { HALTED, Outcome } from "./future.ts";
-import { Answer, primitive, type Run } from "./operation.ts";
 import { prioritize } from "./priority.ts";
 import { batch, runNow, wake } from "./scheduler.ts";
 import { stepIfNext } from "./shortcuts.ts";
 import { schedule } from "./slice.ts";
 import { currentFiber, kernel } from "./state.ts";
 import { CLOSED, OPEN } from "./status.ts";
-import type { Future, Operation, Task } from "./types.ts";
 import { PENDING, REJECTED, RESOLVED, type Wait } from "./wait.ts";
 import { captureZone, type Zone } from "./zone.ts";
 

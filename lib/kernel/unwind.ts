@@ -25,7 +25,7 @@
  *
  * @module
  */
-import type { Run } from "./operation.ts";
+import type { Run } from "../base/mod.ts";
 import { DONE, kernel } from "./state.ts";
 
 /** What is being unwound: `run` is the innermost generator, and `callers` the rest, outermost first. */

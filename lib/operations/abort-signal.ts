@@ -1,5 +1,4 @@
-import type { Operation } from "../kernel/types.ts";
-import { primitive } from "../kernel/operation.ts";
+import { type Operation, primitive } from "../base/mod.ts";
 import { ensure } from "./ensure.ts";
 
 /**

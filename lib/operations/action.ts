@@ -1,8 +1,12 @@
-import { checkFunction, isThenable } from "../kernel/checks.ts";
-import { suppress } from "../kernel/failures.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
+import {
+  checkFunction,
+  isThenable,
+  type Operation,
+  primitive,
+  type Run,
+  suppress,
+} from "../base/mod.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import { GIVES_WAY, REJECTED, Wait, type WaitKind } from "../kernel/wait.ts";
 import { until } from "./until.ts";
 

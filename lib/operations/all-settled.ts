@@ -1,6 +1,11 @@
-import type { AnyOperation } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Needs, Operation, Result, Yielded } from "../kernel/types.ts";
+import {
+  type AnyOperation,
+  type Needs,
+  type Operation,
+  primitive,
+  type Result,
+  type Yielded,
+} from "../base/mod.ts";
 import { scoped } from "./call.ts";
 import { all, checkMembers } from "./combine.ts";
 import { Err, Ok } from "./result.ts";

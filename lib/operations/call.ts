@@ -1,20 +1,20 @@
 import {
+  Answer,
   type AnyOperation,
   checkBody,
   isOperation,
   isThenable,
   iterate,
   iterateBody,
+  type Needs,
+  type Operation,
+  primitive,
   refusal,
-} from "../kernel/checks.ts";
+  type Requirements,
+  type Run,
+  type Yielded,
+} from "../base/mod.ts";
 import { boundary } from "../kernel/frame.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
-import type {
-  Needs,
-  Operation,
-  Requirements,
-  Yielded,
-} from "../kernel/types.ts";
 import { awaitPromise, until } from "./until.ts";
 
 /**

@@ -2,17 +2,21 @@ import {
   type AnyOperation,
   checkOperation,
   iterate,
+  merge,
+  type Needs,
+  type Operation,
+  type Primitive,
+  primitive,
   refusal,
-} from "../kernel/checks.ts";
-import { merge } from "../kernel/failures.ts";
+  type Run,
+  type Yielded,
+} from "../base/mod.ts";
 import { Fiber, firstStamp, type Owner } from "../kernel/fiber.ts";
 import { boundary, type Frame } from "../kernel/frame.ts";
-import { type Primitive, primitive, type Run } from "../kernel/operation.ts";
 import { type Brood, queueNext, startInOrder } from "../kernel/shortcuts.ts";
 import type { Zone } from "../kernel/zone.ts";
 import type { Outcome } from "../kernel/future.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
-import type { Needs, Operation, Yielded } from "../kernel/types.ts";
 import {
   CARRIES_ON,
   PENDING,

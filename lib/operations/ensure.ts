@@ -1,8 +1,14 @@
-import { checkFunction, isOperation, isThenable } from "../kernel/checks.ts";
+import {
+  checkFunction,
+  ENDED,
+  isOperation,
+  isThenable,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { boundary } from "../kernel/frame.ts";
-import { ENDED, primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import { type CallNeeds, follow } from "./call.ts";
 import { awaitPromise } from "./until.ts";
 

@@ -1,14 +1,19 @@
 import type { Environment } from "../kernel/environment.ts";
-import { type Failures, merge } from "../kernel/failures.ts";
+import {
+  Answer,
+  type Failures,
+  merge,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { type Fiber, fork, type Owner } from "../kernel/fiber.ts";
 import { type Child, type Finalizer, Frame } from "../kernel/frame.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { runNow, wake } from "../kernel/scheduler.ts";
 import { ScopeHandle, scopeOf } from "../kernel/scope.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import { CLOSED } from "../kernel/status.ts";
 import { suspension } from "../kernel/suspension.ts";
-import type { Operation } from "../kernel/types.ts";
 import { type WithResolvers, withResolvers } from "./with-resolvers.ts";
 
 /**

@@ -1,6 +1,9 @@
-import { checkFunction } from "../kernel/checks.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import {
+  checkFunction,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { GIVES_WAY, nothing, Wait, type WaitKind } from "../kernel/wait.ts";
 
 /**

@@ -1,6 +1,10 @@
-import { type Primitive, primitive, type Run } from "../kernel/operation.ts";
+import {
+  type Operation,
+  type Primitive,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { batch } from "../kernel/scheduler.ts";
-import type { Operation } from "../kernel/types.ts";
 import {
   MAY_SPIN,
   PENDING,

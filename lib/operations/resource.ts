@@ -1,13 +1,18 @@
-import { checkBody, iterateResult } from "../kernel/checks.ts";
-import { HaltError } from "../kernel/errors.ts";
-import { merge } from "../kernel/failures.ts";
+import {
+  checkBody,
+  HaltError,
+  iterateResult,
+  merge,
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { type Fiber, firstStamp, fork, type Owner } from "../kernel/fiber.ts";
 import type { Frame } from "../kernel/frame.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
 import { runNow } from "../kernel/scheduler.ts";
 import { currentFiber, kernel } from "../kernel/state.ts";
 import { suspension } from "../kernel/suspension.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
 import { MAY_SPIN, Wait, type WaitKind } from "../kernel/wait.ts";
 
 /**

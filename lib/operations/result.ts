@@ -1,5 +1,4 @@
-import { show } from "../kernel/checks.ts";
-import type { Result } from "../kernel/types.ts";
+import { type Result, show } from "../base/mod.ts";
 
 const WRAPPER = "ThrownValueError";
 

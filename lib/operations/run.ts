@@ -1,6 +1,6 @@
 import { rootFrame } from "../kernel/root.ts";
 import { runTask } from "../kernel/task.ts";
-import type { Operation, Satisfied, Task } from "../kernel/types.ts";
+import type { Operation, Satisfied, Task } from "../base/mod.ts";
 
 /**
  * Starts an operation at once, as a root task. It compiles only if everything

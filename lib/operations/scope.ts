@@ -1,12 +1,19 @@
 import type { Supervisor } from "../kernel/fiber.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
+import {
+  Answer,
+  type Future,
+  type Operation,
+  primitive,
+  type Requirement,
+  type Run,
+  type Scope,
+} from "../base/mod.ts";
 import { rootFrame } from "../kernel/root.ts";
 import { runNow } from "../kernel/scheduler.ts";
 import { handleOf, type ScopeHandle, scopeOf } from "../kernel/scope.ts";
 import { currentFiber } from "../kernel/state.ts";
 import { suspension } from "../kernel/suspension.ts";
 import { attach, TaskHandle } from "../kernel/task.ts";
-import type { Future, Operation, Requirement, Scope } from "../kernel/types.ts";
 import { captureZone } from "../kernel/zone.ts";
 
 /**

@@ -1,4 +1,5 @@
 import {
+  Answer,
   type AnyOperation,
   checkBody,
   checkFunction,
@@ -6,12 +7,14 @@ import {
   isThenable,
   iterate,
   iterateBody,
-} from "../kernel/checks.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { shielded } from "../kernel/shield.ts";
 import { currentFiber } from "../kernel/state.ts";
 import { suspension } from "../kernel/suspension.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
 import { type Called, type CallNeeds, follow } from "./call.ts";
 import { awaitCleanup } from "./ensure.ts";
 

@@ -1,4 +1,4 @@
-import type { Operation, Scope } from "../kernel/types.ts";
+import type { Operation, Scope } from "../base/mod.ts";
 
 /**
  * A function for {@linkcode call}: plain, async or generator.

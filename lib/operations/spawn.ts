@@ -1,14 +1,15 @@
-import { checkBody } from "../kernel/checks.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
+import {
+  checkBody,
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+  type SpawnOptions,
+  type Task,
+} from "../base/mod.ts";
 import { priorityOf } from "../kernel/priority.ts";
 import { currentFiber } from "../kernel/state.ts";
 import { spawnTask } from "../kernel/task.ts";
-import type {
-  Operation,
-  Requirements,
-  SpawnOptions,
-  Task,
-} from "../kernel/types.ts";
 
 /**
  * Starts a child task when the caller next waits. The child is halted when the

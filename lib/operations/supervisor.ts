@@ -1,8 +1,14 @@
-import { checkFunction } from "../kernel/checks.ts";
-import { causes, suppress } from "../kernel/failures.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
+import {
+  causes,
+  checkFunction,
+  type Operation,
+  primitive,
+  type Requirement,
+  type Run,
+  type Scope,
+  suppress,
+} from "../base/mod.ts";
 import { handleOf } from "../kernel/scope.ts";
-import type { Operation, Requirement, Scope } from "../kernel/types.ts";
 import { call, type CallNeeds } from "./call.ts";
 import { ensure } from "./ensure.ts";
 import { type Demanded, openScope, useScope } from "./scope.ts";

@@ -1,6 +1,5 @@
-import { primitive } from "../kernel/operation.ts";
+import { type Operation, primitive } from "../base/mod.ts";
 import { suspension } from "../kernel/suspension.ts";
-import type { Operation } from "../kernel/types.ts";
 
 const forever: Operation<void> = /* @__PURE__ */ primitive(() => suspension);
 

@@ -1,8 +1,12 @@
-import { checkDuration } from "../kernel/checks.ts";
+import {
+  Answer,
+  checkDuration,
+  type Operation,
+  primitive,
+  type Run,
+} from "../base/mod.ts";
 import { type Clock, clockOf } from "../kernel/clock.ts";
-import { Answer, primitive, type Run } from "../kernel/operation.ts";
 import { currentFiber } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import { CARRIES_ON, PENDING, Wait, type WaitKind } from "../kernel/wait.ts";
 
 /**

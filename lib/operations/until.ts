@@ -1,7 +1,12 @@
-import { isThenable, refusal } from "../kernel/checks.ts";
-import { Primitive, primitive, type Run } from "../kernel/operation.ts";
+import {
+  isThenable,
+  type Operation,
+  Primitive,
+  primitive,
+  refusal,
+  type Run,
+} from "../base/mod.ts";
 import { kernel } from "../kernel/state.ts";
-import type { Operation } from "../kernel/types.ts";
 import {
   CARRIES_ON,
   PENDING,

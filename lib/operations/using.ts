@@ -1,6 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import { type Operation, primitive, refusal } from "../base/mod.ts";
 import { ensure } from "./ensure.ts";
 
 /**

@@ -1,6 +1,5 @@
 import { Outcome } from "../kernel/future.ts";
-import { primitive, type Run } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import { type Operation, primitive, type Run } from "../base/mod.ts";
 import { REJECTED, RESOLVED, type Wait } from "../kernel/wait.ts";
 
 /**

@@ -1,5 +1,4 @@
-import { primitive } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import { type Operation, primitive } from "../base/mod.ts";
 import { giveWay } from "./give-way.ts";
 import { createSignal } from "./signal.ts";
 import type { Stream } from "./types.ts";

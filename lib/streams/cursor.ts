@@ -4,8 +4,8 @@ import {
   isOperation,
   iterate,
   refusal,
-} from "../kernel/checks.ts";
-import type { Run } from "../kernel/operation.ts";
+  type Run,
+} from "../base/mod.ts";
 import { hasBacklog, Lease } from "../operations/internals.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import type { Source } from "./types.ts";

@@ -1,5 +1,4 @@
-import { primitive } from "../kernel/operation.ts";
-import type { Operation, Requirements } from "../kernel/types.ts";
+import { type Operation, primitive, type Requirements } from "../base/mod.ts";
 import { readSlot, writeSlot } from "../operations/internals.ts";
 import { type AnySource, checkSource, Cursor } from "./cursor.ts";
 import type { Source } from "./types.ts";

@@ -1,6 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Operation } from "../kernel/types.ts";
+import { type Operation, primitive, refusal } from "../base/mod.ts";
 import { ensure, type Subscription, withResolvers } from "../operations/mod.ts";
 import { SignalQueueFactory } from "./signal.ts";
 import type { Stream } from "./types.ts";

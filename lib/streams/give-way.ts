@@ -1,4 +1,4 @@
-import type { Operation } from "../kernel/types.ts";
+import type { Operation } from "../base/mod.ts";
 import { lift } from "../operations/mod.ts";
 
 /** Lets every task that is ready run first. */

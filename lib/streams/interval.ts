@@ -1,5 +1,4 @@
-import { checkDuration } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
+import { checkDuration, primitive } from "../base/mod.ts";
 import { now, sleep, type Subscription } from "../operations/mod.ts";
 import { giveWay } from "./give-way.ts";
 import type { Stream } from "./types.ts";

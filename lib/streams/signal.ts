@@ -1,5 +1,5 @@
 import { type ContextWithDefault, createContext } from "../context/mod.ts";
-import { primitive } from "../kernel/operation.ts";
+import { primitive } from "../base/mod.ts";
 import { batch } from "../operations/internals.ts";
 import {
   createQueue,

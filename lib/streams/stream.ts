@@ -1,5 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
+import { primitive, refusal } from "../base/mod.ts";
 import { ensure, type Subscription, until } from "../operations/mod.ts";
 import { RELEASE } from "./cursor.ts";
 import {

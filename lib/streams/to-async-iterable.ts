@@ -1,7 +1,12 @@
-import { refusal } from "../kernel/checks.ts";
-import { HaltError } from "../kernel/errors.ts";
-import { primitive } from "../kernel/operation.ts";
-import type { Operation, Satisfied, Scope, Task } from "../kernel/types.ts";
+import {
+  HaltError,
+  type Operation,
+  primitive,
+  refusal,
+  type Satisfied,
+  type Scope,
+  type Task,
+} from "../base/mod.ts";
 import { withResolvers } from "../operations/mod.ts";
 import { type AnySource, checkSource, Cursor } from "./cursor.ts";
 import type { Source } from "./types.ts";

@@ -1,4 +1,4 @@
-import type { Operation } from "../kernel/types.ts";
+import type { Operation } from "../base/mod.ts";
 import type { Subscription } from "../operations/mod.ts";
 
 /**

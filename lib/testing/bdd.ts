@@ -3,11 +3,12 @@ import {
   checkBody,
   checkFunction,
   isThenable,
+  type Operation,
+  primitive,
   refusal,
-} from "../kernel/checks.ts";
-import { primitive } from "../kernel/operation.ts";
+  type Satisfied,
+} from "../base/mod.ts";
 import { runTask } from "../kernel/task.ts";
-import type { Operation, Satisfied } from "../kernel/types.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
 import { startTest } from "./run-test.ts";
 import { checkRunner, type Runner, suiteHooks } from "./runner.ts";

@@ -12,7 +12,7 @@ import { formatTree } from "../inspect/format-tree.ts";
 import { addObserver, removeObserver } from "../inspect/observers.ts";
 import { snapshotOf } from "../inspect/snapshot.ts";
 import { awaitedFiber, framesFrom } from "../kernel/describe.ts";
-import { merge } from "../kernel/failures.ts";
+import { merge } from "../base/mod.ts";
 import type { Fiber } from "../kernel/fiber.ts";
 import { kernel, type Observer } from "../kernel/state.ts";
 import type { TaskHandle } from "../kernel/task.ts";

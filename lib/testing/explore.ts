@@ -1,6 +1,12 @@
-import { checkBody, refusal, show } from "../kernel/checks.ts";
+import {
+  checkBody,
+  type Operation,
+  refusal,
+  type Satisfied,
+  show,
+  type Task,
+} from "../base/mod.ts";
 import { rootFrame } from "../kernel/root.ts";
-import type { Operation, Satisfied, Task } from "../kernel/types.ts";
 import { action, run } from "../operations/mod.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
 import { nextTurn } from "./real-time.ts";

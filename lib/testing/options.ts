@@ -1,4 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
+import { refusal } from "../base/mod.ts";
 
 /**
  * How a test on the virtual clock is run.

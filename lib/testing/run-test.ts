@@ -1,11 +1,17 @@
-import { type AnyOperation, checkBody, iterateBody } from "../kernel/checks.ts";
+import {
+  type AnyOperation,
+  checkBody,
+  iterateBody,
+  type Operation,
+  type Satisfied,
+  type Task,
+} from "../base/mod.ts";
 import { CLOCK } from "../kernel/clock.ts";
 import type { Frame } from "../kernel/frame.ts";
 import { Lane } from "../kernel/priority.ts";
 import { rootFrame } from "../kernel/root.ts";
 import { runNow } from "../kernel/scheduler.ts";
 import { attach, TaskHandle } from "../kernel/task.ts";
-import type { Operation, Satisfied, Task } from "../kernel/types.ts";
 import { captureZone } from "../kernel/zone.ts";
 import { RANDOM } from "../operations/random.ts";
 import { Driver } from "./driver.ts";

@@ -1,4 +1,4 @@
-import { refusal } from "../kernel/checks.ts";
+import { refusal } from "../base/mod.ts";
 
 /** A runner's `describe` or `it`. Runners differ in what else they take. */
 export interface Declare {

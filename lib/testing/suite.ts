@@ -1,11 +1,15 @@
-import { type AnyOperation, iterateBody } from "../kernel/checks.ts";
+import {
+  type AnyOperation,
+  iterateBody,
+  type Operation,
+  primitive,
+  type Task,
+} from "../base/mod.ts";
 import type { Frame } from "../kernel/frame.ts";
-import { primitive } from "../kernel/operation.ts";
 import { rootFrame } from "../kernel/root.ts";
 import { handleOf, ScopeHandle } from "../kernel/scope.ts";
 import { currentFiber } from "../kernel/state.ts";
 import { runTask } from "../kernel/task.ts";
-import type { Operation, Task } from "../kernel/types.ts";
 import { createQueue, ensure, scoped } from "../operations/mod.ts";
 import { openScope } from "../operations/scope.ts";
 

@@ -9,6 +9,7 @@ const read = (path) => readFileSync(join(root, path), "utf8");
 
 /** Each folder may import from those before it. */
 const layers = [
+  "base",
   "kernel",
   "operations",
   "context",

@@ -132,13 +132,13 @@ export const MUTANTS: Mutant[] = [
   },
   {
     name: "a single failure is wrapped",
-    file: "kernel/failures.ts",
+    file: "base/failures.ts",
     from: "suppress(later, earlier))",
     to: "suppress(later, earlier), [...failures][0][0])",
   },
   {
     name: "several failures are listed last to first",
-    file: "kernel/failures.ts",
+    file: "base/failures.ts",
     from: "a[1] - b[1]",
     to: "b[1] - a[1]",
   },

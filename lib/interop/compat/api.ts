@@ -4,9 +4,13 @@ import {
   type Scope,
   useScope,
 } from "../../../mod.ts";
-import { checkFunction, isOperation, refusal } from "../../kernel/checks.ts";
+import {
+  checkFunction,
+  isOperation,
+  primitive,
+  refusal,
+} from "../../base/mod.ts";
 import type { Environment } from "../../kernel/environment.ts";
-import { primitive } from "../../kernel/operation.ts";
 import { handleOf } from "../../kernel/scope.ts";
 
 type Member = (...args: unknown[]) => unknown;

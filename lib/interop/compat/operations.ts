@@ -1,7 +1,6 @@
 import * as core from "../../../mod.ts";
 import type { Operation, Result, Stream } from "../../../mod.ts";
-import { checkFunction } from "../../kernel/checks.ts";
-import { primitive } from "../../kernel/operation.ts";
+import { checkFunction, primitive } from "../../base/mod.ts";
 import { invoke } from "../../operations/call.ts";
 import { checkMembers } from "../../operations/combine.ts";
 import { disregard } from "../../operations/until.ts";

@@ -1,5 +1,5 @@
 import type { Operation, Task } from "../../../mod.ts";
-import { primitive } from "../../kernel/operation.ts";
+import { primitive } from "../../base/mod.ts";
 
 /** The same task, with methods that work detached, as Effection's do. */
 export function detachable<T>(task: Task<T>): Task<T> {

@@ -1,10 +1,8 @@
 import * as effection from "effection";
 import type { Environment } from "../../kernel/environment.ts";
-import { causes, merge } from "../../kernel/failures.ts";
+import { causes, merge, type Operation, primitive } from "../../base/mod.ts";
 import type { Finalizer, Frame } from "../../kernel/frame.ts";
-import { primitive } from "../../kernel/operation.ts";
 import { currentFiber, kernel, PARKED } from "../../kernel/state.ts";
-import type { Operation } from "../../kernel/types.ts";
 import { action, until } from "../../operations/mod.ts";
 import { toOperation } from "../../operations/shield.ts";
 import { inheritOurs, isChildless, moveToOurs } from "./contexts.ts";

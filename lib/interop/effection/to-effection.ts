@@ -1,10 +1,14 @@
 import * as effection from "effection";
-import type { AnyOperation } from "../../kernel/checks.ts";
-import { merge, suppress } from "../../kernel/failures.ts";
+import {
+  type AnyOperation,
+  merge,
+  type Operation,
+  type Satisfied,
+  suppress,
+} from "../../base/mod.ts";
 import { Fiber, type Owner } from "../../kernel/fiber.ts";
 import { rootFrame } from "../../kernel/root.ts";
 import { runNow } from "../../kernel/scheduler.ts";
-import type { Operation, Satisfied } from "../../kernel/types.ts";
 import { captureZone } from "../../kernel/zone.ts";
 import { suspend } from "../../operations/mod.ts";
 import { toOperation } from "../../operations/shield.ts";

@@ -4,9 +4,15 @@ import {
   ROOT_CONTEXT,
   trace,
 } from "@opentelemetry/api";
-import { isOperation, isThenable, refusal } from "../../kernel/checks.ts";
-import { Answer, primitive, type Run } from "../../kernel/operation.ts";
-import type { Operation } from "../../kernel/types.ts";
+import {
+  Answer,
+  isOperation,
+  isThenable,
+  type Operation,
+  primitive,
+  refusal,
+  type Run,
+} from "../../base/mod.ts";
 import { currentContext } from "./current.ts";
 import { formatTraceContext, parseTraceContext } from "./trace-context.ts";
 

@@ -1,6 +1,5 @@
 import { type Span, SpanStatusCode } from "@opentelemetry/api";
-import { show } from "../../kernel/checks.ts";
-import { causes } from "../../kernel/failures.ts";
+import { causes, show } from "../../base/mod.ts";
 
 interface Described {
   readonly name?: string;

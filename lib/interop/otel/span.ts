@@ -10,12 +10,14 @@ import {
   type AnyOperation,
   checkBody,
   iterateResult,
+  merge,
+  type Operation,
+  primitive,
   refusal,
-} from "../../kernel/checks.ts";
-import { merge } from "../../kernel/failures.ts";
-import { primitive, type Run } from "../../kernel/operation.ts";
+  type Requirements,
+  type Run,
+} from "../../base/mod.ts";
 import { VERSION } from "../../kernel/state.ts";
-import type { Operation, Requirements } from "../../kernel/types.ts";
 import { currentContext, setScopeContext, zoneWith } from "./current.ts";
 import { recordFailure } from "./record.ts";
 import { ZonedFrame } from "./zoned-frame.ts";

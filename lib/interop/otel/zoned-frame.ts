@@ -1,5 +1,5 @@
 import { Frame } from "../../kernel/frame.ts";
-import type { Run } from "../../kernel/operation.ts";
+import type { Run } from "../../base/mod.ts";
 import { currentFiber, kernel } from "../../kernel/state.ts";
 import { NEW, UNINTERRUPTED } from "../../kernel/status.ts";
 import type { Zone } from "../../kernel/zone.ts";

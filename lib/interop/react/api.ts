@@ -1,7 +1,11 @@
 import type { ReactNode } from "react";
 import type { Plugin } from "../../context/requirements.ts";
-import { refusal } from "../../kernel/checks.ts";
-import type { Operation, Requirement, Satisfied } from "../../kernel/types.ts";
+import {
+  type Operation,
+  refusal,
+  type Requirement,
+  type Satisfied,
+} from "../../base/mod.ts";
 import type { Demanded } from "../../operations/scope.ts";
 import { useOperationState, useOperationValue } from "./hooks.ts";
 import { useProvider } from "./provider.ts";

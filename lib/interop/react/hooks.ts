@@ -1,5 +1,5 @@
 import { use, useEffect, useSyncExternalStore } from "react";
-import { type AnyOperation, checkBody, refusal } from "../../kernel/checks.ts";
+import { type AnyOperation, checkBody, refusal } from "../../base/mod.ts";
 import { Job, keeping } from "./job.ts";
 import { type Kind, useProvision } from "./provision.ts";
 import { useIsServerRender, useJob } from "./slot.ts";

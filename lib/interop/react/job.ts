@@ -1,6 +1,9 @@
-import type { AnyOperation } from "../../kernel/checks.ts";
-import { HaltError } from "../../kernel/errors.ts";
-import type { Scope, Task } from "../../kernel/types.ts";
+import {
+  type AnyOperation,
+  HaltError,
+  type Scope,
+  type Task,
+} from "../../base/mod.ts";
 import { global, suspend, unchecked } from "../../../mod.ts";
 import type { OperationState } from "./types.ts";
 

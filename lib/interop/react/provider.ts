@@ -12,9 +12,9 @@ import {
   type AnyOperation,
   checkFunction,
   refusal,
-} from "../../kernel/checks.ts";
-import { suppress } from "../../kernel/failures.ts";
-import type { Scope } from "../../kernel/types.ts";
+  type Scope,
+  suppress,
+} from "../../base/mod.ts";
 import { provide, useSupervisor } from "../../../mod.ts";
 import { Job, type Offer } from "./job.ts";
 import { type Kind, ProvisionContext, useProvision } from "./provision.ts";

@@ -1,5 +1,5 @@
 import { createContext, useContext } from "react";
-import type { Scope } from "../../kernel/types.ts";
+import type { Scope } from "../../base/mod.ts";
 import type { Job } from "./job.ts";
 import { Cache } from "./suspended.ts";
 

@@ -5,7 +5,7 @@ import type {
   Provided,
   Unmet,
 } from "../../context/requirements.ts";
-import type { Operation, Satisfied } from "../../kernel/types.ts";
+import type { Operation, Satisfied } from "../../base/mod.ts";
 
 /**
  * Where an operation stands, as `useOperation` gives it.

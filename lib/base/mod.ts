@@ -1,0 +1,12 @@
+/**
+ * Building blocks that hold no state and know nothing of tasks: the public
+ * types, argument checks, errors and containers.
+ *
+ * @module
+ */
+export * from "./checks.ts";
+export * from "./errors.ts";
+export * from "./failures.ts";
+export * from "./heap.ts";
+export * from "./operation.ts";
+export type * from "./types.ts";
