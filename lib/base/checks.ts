@@ -1,3 +1,4 @@
+import { GeneratorRun, isGeneratorFunction } from "./generator.ts";
 import type { Run } from "./operation.ts";
 import type { Operation } from "./types.ts";
 
@@ -119,9 +120,7 @@ export function iterateResult<T>(
   operation: AnyOperation<T>,
 ): Run<T> {
   // Straight from a generator function it is new, and nobody else has it.
-  if ((body as Suspect)[Symbol.toStringTag] === "GeneratorFunction") {
-    return operation as unknown as Run<T>;
-  }
+  if (isGeneratorFunction(body)) return new GeneratorRun(operation);
   if (
     (operation as Suspect | undefined)?.[Symbol.toStringTag] === "Generator"
   ) {

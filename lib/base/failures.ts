@@ -1,5 +1,5 @@
 /** The errors that a frame has collected, each once, with the stamp of when it was first thrown. */
-export type Failures = Map<unknown, number>;
+export type Failures = ReadonlyMap<unknown, number>;
 
 interface Suppressed {
   error: unknown;

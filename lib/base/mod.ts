@@ -7,6 +7,10 @@
 export * from "./checks.ts";
 export * from "./errors.ts";
 export * from "./failures.ts";
+export * from "./fifo.ts";
+export * from "./generator.ts";
 export * from "./heap.ts";
+export * from "./list.ts";
 export * from "./operation.ts";
+export * from "./text.ts";
 export type * from "./types.ts";

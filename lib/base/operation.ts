@@ -63,5 +63,8 @@ export class Answer<T> {
   }
 }
 
+/** For a callback that has nothing to do. */
+export function nothing(): void {}
+
 /** A run with no result and nothing left to do. */
 export const ENDED: Run<undefined> = /* @__PURE__ */ new Answer(undefined);

@@ -1,4 +1,4 @@
-import type { Key } from "../kernel/environment.ts";
+import type { Key } from "../kernel/mod.ts";
 
 /**
  * A value, a factory or a handler, ready to be given to `provide`. It `Provides`

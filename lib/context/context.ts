@@ -11,10 +11,15 @@ import {
   type Run,
   type Sets,
 } from "../base/mod.ts";
-import { fallback, type Readable, readNow } from "../kernel/environment.ts";
-import { currentFiber, kernel } from "../kernel/state.ts";
+import {
+  ambientEnvironment,
+  currentFrame,
+  fallback,
+  type Readable,
+  readNow,
+  withLayer,
+} from "../kernel/mod.ts";
 import { type Binding, describe } from "./binding.ts";
-import { withLayer } from "./layer.ts";
 import type { Remaining } from "./requirements.ts";
 
 /** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
@@ -160,7 +165,7 @@ export function createContext(name: string, ...rest: unknown[]): unknown {
 }
 
 function read(context: Readable<unknown>, required: boolean): Run {
-  const cell = currentFiber().frame.env.find(context.name);
+  const cell = currentFrame().env.find(context.name);
   if (cell === undefined) return new Answer(fallback(context, required));
   return cell.pending === undefined
     ? new Answer(cell.value)
@@ -168,17 +173,16 @@ function read(context: Readable<unknown>, required: boolean): Run {
 }
 
 function write(name: string, value: unknown): Run {
-  currentFiber().frame.ownEnv().set(name, value);
+  currentFrame().ownEnv().set(name, value);
   return new Answer(value);
 }
 
 function erase(name: string): Run<boolean> {
-  return new Answer(currentFiber().frame.ownEnv().delete(name));
+  return new Answer(currentFrame().ownEnv().delete(name));
 }
 
 function current(context: Readable<unknown>): unknown {
-  const { bound, current: fiber } = kernel;
-  const env = bound && bound.fiber === fiber ? bound.env : fiber?.frame.env;
+  const env = ambientEnvironment();
   if (!env) {
     throw new Error(
       `Cannot read context ${context.name} outside an operation: wrap callbacks in scope.bind()`,

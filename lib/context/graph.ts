@@ -9,7 +9,7 @@ export interface Vertex<V> {
 }
 
 /** The shortest path from one vertex to another, both included. A loop, because a chain can be long. */
-function route<V>(
+export function route<V>(
   from: V,
   to: V,
   neighbours: (vertex: V) => Iterable<V>,
@@ -42,27 +42,4 @@ export function findCycle<V extends Vertex<V>>(
     ({ builtAt, awaited }) => builtAt === Infinity ? awaited : [],
   );
   return path && [...path, wanted];
-}
-
-/**
- * The newest of `open`, or else a dependent of it that has none itself. Two can
- * depend on each other if one read the other after it was built: then the one
- * that was built later goes first.
- */
-export function nextToClose<V extends Vertex<V>>(
-  open: ReadonlySet<V>,
-): V | undefined {
-  const dependents = (vertex: V): V[] =>
-    [...vertex.dependents].filter((dependent) => open.has(dependent));
-  const goesBefore = (vertex: V): V | undefined =>
-    dependents(vertex).findLast((dependent) =>
-      dependent.builtAt > vertex.builtAt ||
-      !route(dependent, vertex, dependents)
-    );
-  let chosen: V | undefined;
-  for (const vertex of open) {
-    if (!chosen || vertex.builtAt >= chosen.builtAt) chosen = vertex;
-  }
-  for (let next = chosen; next; next = goesBefore(next)) chosen = next;
-  return chosen;
 }

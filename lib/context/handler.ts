@@ -1,10 +1,9 @@
-import type { Environment } from "../kernel/environment.ts";
-import type { Frame } from "../kernel/frame.ts";
+import type { BoundaryRef, EnvironmentRef } from "../kernel/mod.ts";
 import type { Descriptor } from "./binding.ts";
 
 /** The `provide` that an escape ends. Only the first escape sets its result. */
 export interface Exit {
-  readonly frame: Frame;
+  readonly frame: BoundaryRef;
   taken: boolean;
 }
 
@@ -21,7 +20,7 @@ export type Stack = Handler | undefined | null;
 
 /** Puts a handler in `env`, inside those that are there or further out. */
 export function installHandler(
-  env: Environment,
+  env: EnvironmentRef,
   { "~binding": kind, key, source }: Descriptor,
   exit: Exit,
 ): void {

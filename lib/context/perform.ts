@@ -1,17 +1,17 @@
 import {
   Answer,
+  type AnyOperation,
+  isGeneratorFunction,
   isOperation,
   isThenable,
   iterate,
+  iterateResult,
   type Operation,
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { awaitPromise } from "../operations/until.ts";
-import { escapeTo } from "./factory.ts";
+import { awaitPromise, currentFrame, leave, withLayer } from "../kernel/mod.ts";
 import type { Handler, Stack } from "./handler.ts";
-import { withLayer } from "./layer.ts";
 
 /** An effect at run time. */
 export interface Definition {
@@ -22,7 +22,7 @@ export interface Definition {
 
 /** The effect's handlers where the running code is. */
 export function stackOf({ key }: Definition): Stack {
-  return currentFiber().frame.env.find(key)?.value as Stack;
+  return currentFrame().env.find(key)?.value as Stack;
 }
 
 export function perform(effect: Definition, args: unknown[]): Run {
@@ -48,6 +48,14 @@ function unhandled({ name }: Definition): Error {
 /** Runs or awaits what a handler returned. An operation sees only the handlers outside that one. */
 function follow(effect: Definition, handler: Handler, result: unknown): Run {
   if (typeof result !== "object") return new Answer(result);
+  if (isGeneratorFunction(handler.fn)) {
+    const operation = primitive(
+      iterateResult,
+      handler.fn,
+      result as AnyOperation,
+    );
+    return withLayer(effect.key, handler.outer, operation);
+  }
   if (isOperation(result)) {
     return withLayer(effect.key, handler.outer, primitive(iterate, result));
   }
@@ -69,7 +77,7 @@ function* escape(
   const { fn } = handler;
   const exit = handler.exit!;
   const value = yield* primitive(() => follow(effect, handler, fn(...args)));
-  if (!exit.taken) exit.frame.value = value;
+  if (!exit.taken) exit.frame.setResult(value);
   exit.taken = true;
-  return yield* escapeTo(exit.frame);
+  return yield* leave(exit.frame);
 }

@@ -8,12 +8,11 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { boundary } from "../kernel/frame.ts";
-import { currentFiber } from "../kernel/state.ts";
+import { boundary, type BoundaryRef, currentFrame } from "../kernel/mod.ts";
 import { scoped } from "../operations/call.ts";
 import { toOperation } from "../operations/shield.ts";
 import type { Descriptor } from "./binding.ts";
-import { Wiring } from "./factory.ts";
+import { Wiring } from "./wiring.ts";
 import { type Exit, installHandler } from "./handler.ts";
 import type {
   Escaped,
@@ -72,11 +71,17 @@ export function provide(body: Body, ...rest: unknown[]): AnyOperation {
   checkBody("provide for", body);
   if (rest.length === 1 && isProvider(rest[0])) {
     checkBody("provide with", rest[0]);
-    const plan = { body, provider: rest[0] };
-    return primitive(boundary<unknown, typeof plan>, openWithProvider, plan);
+    return primitive(startWithProvider, body, rest[0]);
   }
-  const plan = { body, bindings: flatten(rest, []) };
-  return primitive(boundary<unknown, typeof plan>, openWithBindings, plan);
+  return primitive(startWithBindings, body, flatten(rest, []));
+}
+
+function startWithProvider(body: Body, provider: Body): Run {
+  return boundary(openWithProvider, body, provider);
+}
+
+function startWithBindings(body: Body, bindings: Descriptor[]): Run {
+  return boundary(openWithBindings, body, bindings);
 }
 
 /** An effect is a function too, but one that was passed in place of its handler. */
@@ -127,9 +132,10 @@ function restack(
 
 /** Without factories this starts no task and no generator, since a server does it for each request. */
 function openWithBindings(
-  { body, bindings }: { body: Body; bindings: Descriptor[] },
+  body: Body,
+  bindings: Descriptor[],
 ): Run {
-  const { frame } = currentFiber();
+  const frame = currentFrame() as BoundaryRef;
   const env = frame.ownEnv();
   let wiring: Wiring | undefined;
   let exit: Exit | undefined;
@@ -145,8 +151,7 @@ function openWithBindings(
       installHandler(env, binding, exit ??= { frame, taken: false });
     }
   }
-  // Sealed: from now on `set` and `delete` go to a new link.
-  env.frame = undefined;
+  env.seal();
   return wiring ? buildAndRun(wiring, body) : iterateBody(body);
 }
 
@@ -157,9 +162,10 @@ function* buildAndRun(wiring: Wiring, body: Body): Generator<unknown> {
 }
 
 function* openWithProvider(
-  { body, provider }: { body: Body; provider: Body },
+  body: Body,
+  provider: Body,
 ): Generator<unknown> {
   yield* primitive(iterateBody, provider);
-  currentFiber().frame.ownEnv().frame = undefined;
+  currentFrame().ownEnv().seal();
   return yield* primitive(iterateBody, body);
 }

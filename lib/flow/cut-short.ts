@@ -1,70 +1,109 @@
 import {
   type AnyOperation,
   causes,
+  ENDED,
   iterateBody,
-  type Operation,
-  primitive,
+  type Run,
   suppress,
 } from "../base/mod.ts";
-import { race, suspend } from "../operations/mod.ts";
+import {
+  BEHIND,
+  boundary,
+  type BoundaryRef,
+  createChild,
+  currentFrame,
+  currentZone,
+  type FiberRef,
+  type FrameRef,
+  LAST,
+  type Owner,
+  type Zone,
+} from "../kernel/mod.ts";
+import { startGivingWay } from "../operations/give-way.ts";
 
-interface Contest<T> {
-  /** Whether the body has returned or thrown by itself. What it started may still be closing. */
-  ended: boolean;
-  triggered: boolean;
-  value: T | undefined;
+/** A reason to halt a body. */
+export interface Trigger {
+  /** What the task tree calls it. */
+  readonly name: string;
+  /** Whether every ready task runs before the halt, since one may be carrying a result that came in time. */
+  readonly isPatient: boolean;
+  /** Starts to watch, and gives the function that stops. `fire` may be called at once. */
+  arm(fire: () => void): () => void;
+  /** What to throw once the body has been torn down. */
+  reason(): unknown;
 }
 
 /**
- * Runs `body` as a boundary, unless `trigger` ends first: then it halts the body
- * and throws `reason()`.
+ * Runs a body as a boundary, unless a trigger fires first: then it halts the body
+ * and throws the trigger's reason. A body that never waits costs no watching.
  *
  * The trigger fails nothing by itself. The reason is thrown from here, after the
  * teardown, so its stack shows the caller, and a halt from outside drops it.
  */
-export function* cutShort<T>(
-  body: () => AnyOperation<T>,
-  trigger: Operation<void>,
-  reason: () => unknown,
-): Operation<T> {
-  const contest: Contest<T> = {
-    ended: false,
-    triggered: false,
-    value: undefined,
-  };
-  try {
-    // Members close newest first, so the trigger cannot fire during a teardown.
-    yield* race([work(contest, body), watch(contest, trigger)]);
-  } catch (error) {
-    if (contest.ended || !contest.triggered) throw error;
-    const cause = reason();
-    throw causes(error).includes(cause) ? error : suppress(error, cause);
-  }
-  if (!contest.ended) throw reason();
-  return contest.value as T;
-}
+export class CutShort<T> implements Run<T>, Owner<undefined> {
+  readonly caller: FrameRef = currentFrame();
+  readonly zone: Zone | undefined = currentZone();
+  readonly body: BoundaryRef<T>;
+  readonly trigger: Trigger;
+  /** Tasks that are ready run before the body starts, as they do before a member of `race`. */
+  queueing: Run<void> | undefined = startGivingWay(BEHIND);
+  armed = false;
+  triggered = false;
 
-function* work<T>(
-  contest: Contest<T>,
-  body: () => AnyOperation<T>,
-): Operation<void> {
-  try {
-    contest.value = yield* primitive(iterateBody<T>, body);
-    contest.ended = true;
-  } catch (error) {
-    contest.ended = true;
-    throw error;
-  } finally {
-    // Stopped before the trigger, so by the crash of something that it started.
-    contest.ended ||= !contest.triggered;
+  constructor(body: () => AnyOperation<T>, trigger: Trigger) {
+    this.body = boundary(iterateBody<T>, body);
+    this.trigger = trigger;
   }
-}
 
-function* watch(
-  contest: Contest<unknown>,
-  trigger: Operation<void>,
-): Operation<void> {
-  yield* trigger;
-  if (contest.ended) yield* suspend();
-  contest.triggered = true;
+  next(): IteratorResult<unknown, T> {
+    if (this.queueing !== undefined) {
+      const queued = this.queueing.next();
+      if (!queued.done) return queued;
+      this.queueing = undefined;
+    }
+    let result: IteratorResult<unknown, T>;
+    try {
+      result = this.body.next();
+    } catch (error) {
+      if (!this.triggered) throw error;
+      const cause = this.trigger.reason();
+      throw causes(error).includes(cause) ? error : suppress(error, cause);
+    }
+    if (result.done) {
+      if (this.triggered) throw this.trigger.reason();
+    } else if (!this.armed && this.body.isActive()) this.arm();
+    return result;
+  }
+
+  return(value?: T): IteratorResult<unknown, T> {
+    this.queueing?.return?.();
+    return this.body.return(value);
+  }
+
+  /** The trigger acts through a short task beside the body, so that a pause holds it back too. */
+  arm(): void {
+    const { caller, body } = this;
+    this.armed = true;
+    const disarm = this.trigger.arm(() => {
+      if (!body.isActive()) return;
+      createChild(caller, caller.env, this.zone, this).start();
+    });
+    body.defer(() => (disarm(), ENDED));
+  }
+
+  open(): Run {
+    return this.trigger.isPatient ? startGivingWay(LAST) : ENDED;
+  }
+
+  bodyEnded(watcher: FiberRef): void {
+    if (watcher.wasStopped() || !this.body.isActive()) return;
+    this.triggered = true;
+    this.body.halt();
+  }
+
+  settled(): void {}
+
+  namesake(): unknown {
+    return this.trigger;
+  }
 }

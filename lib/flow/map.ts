@@ -1,3 +1,4 @@
+import { giveWay } from "../operations/give-way.ts";
 import {
   type AnyOperation,
   checkBody,
@@ -6,15 +7,10 @@ import {
   primitive,
   refusal,
   type Requirements,
+  type Run,
 } from "../base/mod.ts";
-import {
-  createQueue,
-  ensure,
-  type Queue,
-  scoped,
-  spawn,
-  suspend,
-} from "../operations/mod.ts";
+import { boundary, createPool } from "../kernel/mod.ts";
+import { ensure } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
 
 /**
@@ -47,76 +43,60 @@ export function map<Item, T, R = never>(
   }
   checkBody("map with", fn);
   checkCount("map", "concurrency", options?.concurrency);
-  const { concurrency } = options;
-  return scoped(() => dispatch(items, fn, concurrency));
+  const plan = { items, concurrency: options.concurrency };
+  return primitive(startMapping<Item, T>, plan, fn);
 }
 
 type Mapper<Item, T> = (item: Item, index: number) => AnyOperation<T>;
 
-interface Mapping<Item, T> {
-  readonly fn: Mapper<Item, T>;
-  readonly results: (T | undefined)[];
-  /** Gets an entry for each item that has succeeded and closed. */
-  readonly finished: Queue<void, never>;
-  /** Set as soon as an item throws, which may be long before it has closed. */
-  failing: boolean;
+interface Plan<Item> {
+  readonly items: Iterable<Item>;
+  readonly concurrency: number;
+}
+
+/** At most this many items are read in a row before any of them gets to run. */
+const LONGEST_READ = 1024;
+
+function startMapping<Item, T>(
+  plan: Plan<Item>,
+  fn: Mapper<Item, T>,
+): Run<T[]> {
+  return boundary(dispatch<Item, T>, plan, fn);
 }
 
 function* dispatch<Item, T>(
-  items: Iterable<Item>,
+  { items, concurrency }: Plan<Item>,
   fn: Mapper<Item, T>,
-  concurrency: number,
-): Operation<T[]> {
-  const mapping: Mapping<Item, T> = {
+): Run<T[]> {
+  /** Each item, until its result replaces it. */
+  const slots: unknown[] = [];
+  const pool = createPool<number>({
     fn,
-    results: [],
-    finished: createQueue(),
-    failing: false,
-  };
+    open: (index) => iterateResult(fn, fn(slots[index] as Item, index)),
+    returned: (index, value) => slots[index] = value,
+  });
+  const room = primitive(() => pool.untilBelow(concurrency));
   const iterator = items[Symbol.iterator]();
   // As in `for…of`, an iterator that has ended or thrown is not closed.
   let open = true;
   yield* ensure(() => void (open && iterator.return?.()));
-
-  let running = 0;
-  for (;;) {
-    open = false;
-    const next = iterator.next();
-    if (next.done) break;
-    open = true;
-    const index = mapping.results.push(undefined) - 1;
-    yield* spawn(() => runItem(mapping, next.value, index));
-    if (++running < concurrency) continue;
-    yield* mapping.finished.next();
-    running--;
-    if (mapping.failing) yield* suspend();
-  }
-  for (; running > 0; running--) yield* mapping.finished.next();
-  return mapping.results as T[];
-}
-
-function* runItem<Item, T>(
-  mapping: Mapping<Item, T>,
-  item: Item,
-  index: number,
-): Operation<void> {
-  mapping.results[index] = yield* scoped(() => apply(mapping, item, index));
-  mapping.finished.add();
-}
-
-function* apply<Item, T>(
-  mapping: Mapping<Item, T>,
-  item: Item,
-  index: number,
-): Operation<T> {
-  const { fn } = mapping;
-  let succeeded = false;
   try {
-    const result = yield* primitive(iterateResult<T>, fn, fn(item, index));
-    succeeded = true;
-    return result;
+    for (let read = 1;; read++) {
+      open = false;
+      const next = iterator.next();
+      if (next.done) break;
+      open = true;
+      pool.add(slots.push(next.value) - 1);
+      if (pool.size < concurrency) {
+        if (read < LONGEST_READ) continue;
+        yield* giveWay;
+      }
+      yield* room;
+      read = 0;
+    }
+    yield* primitive(() => pool.untilBelow(1));
+    return slots as T[];
   } finally {
-    // Not a `catch`, which the crash of a child would skip.
-    mapping.failing ||= !succeeded;
+    pool.stop();
   }
 }

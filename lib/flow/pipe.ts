@@ -1,13 +1,23 @@
-import { type Operation, primitive, type Run } from "../base/mod.ts";
 import {
-  createQueue,
-  type Queue,
-  type Subscription,
-  type WithResolvers,
-  withResolvers,
-} from "../operations/mod.ts";
+  Answer,
+  append,
+  ENDED,
+  nothing,
+  type Operation,
+  primitive,
+  remove,
+  type Run,
+} from "../base/mod.ts";
+import {
+  batch,
+  mayGoOn,
+  startWait,
+  type WaitKind,
+  type WaitRef,
+} from "../kernel/mod.ts";
+import type { Subscription } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
-import { Line } from "./line.ts";
+import { Backlog } from "../operations/backlog.ts";
 
 /**
  * A queue with a limit, which makes fast senders wait for slow consumers. It is
@@ -36,30 +46,6 @@ export interface Pipe<T, TClose = void>
   close(value: TClose): Operation<void>;
 }
 
-interface Sender<T> {
-  readonly item: T;
-  readonly accepted: WithResolvers<boolean>;
-}
-
-/**
- * An item stays in `buffer`, or with its blocked sender, until a consumer has
- * actually resumed. Consumers wait for tickets, so a halt moves no item.
- *
- * - There are as many tickets as items, plus `spare`.
- * - Senders are blocked only while `buffer` is full and the pipe is open.
- */
-interface State<T, TClose> {
-  readonly capacity: number;
-  readonly buffer: Line<T>;
-  readonly blocked: Line<Sender<T>>;
-  readonly tickets: Queue<void, TClose>;
-  /** Tickets whose items were withdrawn. Later items use them, so they do not pile up. */
-  spare: number;
-  closed: boolean;
-  /** A wait that is over already. A halt can land on it, and a long run of them gives way. */
-  readonly checkpoint: Operation<void>;
-}
-
 /**
  * Makes a pipe that holds up to `capacity` items. With a capacity of 0 it is a
  * rendezvous: `send` ends only when a consumer has the item. Senders and
@@ -85,71 +71,114 @@ export function createPipe<T, TClose = void>(
   capacity: number,
 ): Pipe<T, TClose> {
   checkCount("create a pipe", "capacity", capacity, 0);
-  const over = withResolvers<void>("pipe");
-  over.resolve();
-  const state: State<T, TClose> = {
-    capacity,
-    buffer: new Line(),
-    blocked: new Line(),
-    tickets: createQueue(),
-    spare: 0,
-    closed: false,
-    checkpoint: over.operation,
-  };
-  const next = primitive(receive<T, TClose>, state);
+  const buffer = new PipeBuffer(capacity);
+  const next = buffer.taking() as Operation<IteratorResult<T, TClose>>;
   const pipe: Pipe<T, TClose> = {
-    send: (item) => primitive(send<T, TClose>, state, item),
+    send: (item) => primitive(startSending, buffer, item),
     next: () => next,
     close(value): Operation<void> {
-      close(state, value);
-      return state.checkpoint;
+      buffer.close(value);
+      return checkpoint;
     },
-    [Symbol.iterator]: () => ({ next: () => ({ done: true, value: pipe }) }),
+    [Symbol.iterator]: () => new Answer(pipe),
   };
   return pipe;
 }
 
-function* send<T, TClose>(state: State<T, TClose>, item: T): Run<void> {
-  yield* state.checkpoint;
-  if (state.closed) throw closedError();
-  if (state.spare > 0) state.spare--;
-  else state.tickets.add();
-  if (state.buffer.size < state.capacity) return void state.buffer.add(item);
+/** A sender's wait. Its handle is the item. */
+type Sender = WaitRef<void, PipeBuffer>;
 
-  const accepted = withResolvers<boolean>("pipe send");
-  const place = state.blocked.add({ item, accepted });
-  try {
-    if (!(yield* accepted.operation)) throw closedError();
-  } finally {
-    if (state.blocked.remove(place)) state.spare++;
+/**
+ * An item stays in the buffer, or with its blocked sender, until a consumer has
+ * actually resumed. Either way it is offered, so a halt moves no item.
+ *
+ * Senders are blocked only while the buffer is full and the pipe is open.
+ */
+class PipeBuffer extends Backlog {
+  readonly capacity: number;
+  blocked: Sender | undefined = undefined;
+  /** Offers whose items were withdrawn. Later items use them, so they do not pile up. */
+  spare = 0;
+
+  constructor(capacity: number) {
+    super();
+    this.capacity = capacity;
   }
-}
 
-function* receive<T, TClose>(
-  state: State<T, TClose>,
-): Run<IteratorResult<T, TClose>> {
-  const { buffer, blocked, tickets } = state;
-  for (;; state.spare--) {
-    const ticket = yield* tickets.next();
-    if (ticket.done) return ticket;
-    if (blocked.size > 0) {
-      const { item, accepted } = blocked.shift();
-      buffer.add(item);
-      accepted.resolve(true);
+  hasRoom(): boolean {
+    return this.items.size < this.capacity && this.ending === undefined;
+  }
+
+  offer(): void {
+    if (this.spare > 0) return void this.spare--;
+    this.offered++;
+    this.reserve();
+  }
+
+  override add(item: unknown): void {
+    this.items.push(item);
+    this.offer();
+  }
+
+  override take(): IteratorYieldResult<unknown> | undefined {
+    const sender = this.blocked;
+    if (sender !== undefined) {
+      this.blocked = remove(sender, sender);
+      this.items.push(sender.handle);
+      sender.resolve();
     }
-    if (buffer.size > 0) return { done: false, value: buffer.shift() };
+    if (this.items.size === 0) this.spare--;
+    return super.take();
+  }
+
+  override close(value: unknown): void {
+    batch(() => {
+      super.close(value);
+      for (let sender; (sender = this.blocked) !== undefined;) {
+        this.withdraw(sender);
+        sender.reject(closedError());
+      }
+    }, undefined);
+  }
+
+  withdraw(sender: Sender): void {
+    this.blocked = remove(this.blocked, sender);
+    this.spare++;
   }
 }
 
-function close<T, TClose>(state: State<T, TClose>, value: TClose): void {
-  state.closed = true;
-  // Called from plain code, waking a task runs it, so the line is emptied first.
-  const refused: Sender<T>[] = [];
-  while (state.blocked.size > 0) refused.push(state.blocked.shift());
-  state.spare += refused.length;
-  state.tickets.close(value);
-  for (const { accepted } of refused) accepted.resolve(false);
+const sending: WaitKind<void, PipeBuffer> = {
+  describe: () => "pipe send",
+  begin(wait): void {
+    const buffer = wait.subject;
+    if (buffer.ending !== undefined) throw closedError();
+    if (buffer.hasRoom()) {
+      buffer.add(wait.handle);
+      wait.resolve();
+    } else {
+      buffer.blocked = append(buffer.blocked, wait);
+      buffer.offer();
+    }
+  },
+  end(wait): void {
+    if (!wait.isOver()) wait.subject.withdraw(wait);
+  },
+};
+
+function startSending(buffer: PipeBuffer, item: unknown): Run<void> {
+  if (!buffer.hasRoom() || !mayGoOn()) return startWait(sending, buffer, item);
+  buffer.add(item);
+  return ENDED;
 }
+
+/** A wait that is over already. A halt can land on it, and a loop of them is held. */
+const checkpoint: Operation<void> = /* @__PURE__ */ primitive(() =>
+  startWait<void, undefined, undefined>({
+    describe: () => "pipe",
+    begin: (wait) => wait.resolve(),
+    end: nothing,
+  }, undefined)
+);
 
 function closedError(): Error {
   return new Error(

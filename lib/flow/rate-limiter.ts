@@ -1,15 +1,16 @@
 import {
   type AnyOperation,
   checkBody,
+  Fifo,
   iterateResult,
   type Operation,
   primitive,
   refusal,
   type Requirements,
 } from "../base/mod.ts";
+import { type Clock, currentClock } from "../kernel/mod.ts";
 import { createQueue, now, type Queue, scoped } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
-import { Line } from "./line.ts";
 import { sleepUntil } from "./sleep-until.ts";
 
 /**
@@ -33,7 +34,7 @@ interface Window {
   readonly limit: number;
   readonly per: number;
   /** When each start that still counts will cease to, earliest first. */
-  readonly expiries: Line<number>;
+  readonly expiries: Fifo<number>;
   /** Holds one item. Only the waiter that has it watches the clock, so there is one timer, and no overtaking. */
   readonly turn: Queue<void, never>;
 }
@@ -64,18 +65,23 @@ export function createRateLimiter(
   if (!Number.isFinite(per) || per <= 0) {
     throw refusal(action, "per must be finite milliseconds, more than 0", per);
   }
-  const window: Window = {
-    limit,
-    per,
-    expiries: new Line(),
-    turn: createQueue(),
+  // The times of one clock mean nothing on another, such as a test's.
+  const windows = new WeakMap<Clock, Window>();
+  const currentWindow = (): Window => {
+    const clock = currentClock();
+    let window = windows.get(clock);
+    if (window === undefined) {
+      window = { limit, per, expiries: new Fifo(), turn: createQueue() };
+      window.turn.add();
+      windows.set(clock, window);
+    }
+    return window;
   };
-  window.turn.add();
   return {
     run<T>(operation: () => AnyOperation<T>): Operation<T> {
       checkBody("limit the rate of", operation);
-      // Entering a boundary may give way, so that comes before the start is counted.
-      return scoped(() => runInTurn(window, operation));
+      // A looping task is held as it enters a boundary, so that comes before the start is counted.
+      return scoped(() => runInTurn(currentWindow(), operation));
     },
   };
 }
@@ -88,16 +94,19 @@ function* runInTurn<T>(
   yield* turn.next();
   try {
     const time = yield* now();
-    while (expiries.first && expiries.first.value <= time) expiries.shift();
+    // One that is too far ahead was made before fake timers were installed or removed.
+    const counts = (expiry: number): boolean =>
+      expiry > time && expiry <= time + per;
+    while (expiries.size > 0 && !counts(expiries.peek()!)) expiries.shift();
     if (expiries.size >= limit) {
-      yield* sleepUntil(expiries.first!.value);
+      yield* sleepUntil(expiries.peek()!);
       expiries.shift();
     }
     try {
       operation = body();
     } finally {
       // The time now, and not the time that was due: this task may be late.
-      expiries.add((yield* now()) + per);
+      expiries.push((yield* now()) + per);
     }
   } finally {
     turn.add();

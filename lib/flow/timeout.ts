@@ -9,9 +9,9 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { lift, now, race, scoped, sleep } from "../operations/mod.ts";
-import { cutShort } from "./cut-short.ts";
-import { sleepUntil } from "./sleep-until.ts";
+import { type Clock, currentClock } from "../kernel/mod.ts";
+import { scoped } from "../operations/mod.ts";
+import { CutShort, type Trigger } from "./cut-short.ts";
 
 /**
  * Thrown by {@linkcode timeout} when its time runs out.
@@ -65,21 +65,42 @@ export function timeout<T, R = never>(
   checkDuration("set a timeout", duration);
   checkBody("set a timeout on", operation);
   if (duration === Infinity) return scoped(operation);
-  return primitive(runTimed<T>, duration, operation);
+  return primitive(startTimed<T>, duration, operation);
 }
 
-function* runTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {
-  const deadline = (yield* now()) + duration;
-  return yield* cutShort(
-    body,
-    expire(deadline),
-    () => new TimeoutError(duration),
-  );
+function startTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {
+  return new CutShort(body, new Deadline(duration));
 }
 
-function* expire(deadline: number): Operation<void> {
-  yield* sleepUntil(deadline);
-  // Ready tasks go first, since they may be carrying a result that came in time.
-  // The timer is for those that never stop being ready.
-  yield* race([lift(() => {})(), sleep(0)]);
+class Deadline implements Trigger {
+  readonly name = "timeout";
+  readonly isPatient = true;
+  readonly clock: Clock = currentClock();
+  readonly duration: number;
+  readonly due: number;
+
+  constructor(duration: number) {
+    this.duration = duration;
+    this.due = this.clock.now() + duration;
+  }
+
+  arm(fire: () => void): () => void {
+    const { clock, due } = this;
+    let timer: { handle: unknown } | undefined;
+    const set = (): void => {
+      timer = { handle: clock.setTimer(check, Math.max(due - clock.now(), 0)) };
+    };
+    // A host's timer may fire early.
+    const check = (): void => {
+      timer = undefined;
+      if (clock.now() < due) set();
+      else fire();
+    };
+    set();
+    return () => timer && clock.clearTimer(timer.handle);
+  }
+
+  reason(): unknown {
+    return new TimeoutError(this.duration);
+  }
 }

@@ -1,14 +1,15 @@
 import {
   type AnyOperation,
   checkBody,
+  nothing,
   type Operation,
   primitive,
   refusal,
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { withResolvers } from "../operations/mod.ts";
-import { cutShort } from "./cut-short.ts";
+import { batch } from "../kernel/mod.ts";
+import { CutShort } from "./cut-short.ts";
 
 /**
  * Runs an operation as a boundary, and halts it if `signal` aborts. With a
@@ -41,39 +42,55 @@ export function withSignal<T, R = never>(
     );
   }
   checkBody("attach a signal to", operation);
-  return primitive(runSignalled<T>, signal, operation);
+  return primitive(startSignalled<T>, signal, operation);
+}
+
+function startSignalled<T>(
+  signal: AbortSignal,
+  body: () => AnyOperation<T>,
+): Run<T> {
+  if (signal.aborted) throw signal.reason;
+  return new CutShort(body, {
+    name: "abort signal",
+    isPatient: false,
+    arm: (fire) => follow(signal, fire),
+    reason: () => signal.reason,
+  });
 }
 
 interface Watch {
-  readonly aborted: Operation<void>;
+  readonly followers: Set<() => void>;
   readonly listener: () => void;
-  users: number;
 }
 
 /** One listener serves all who follow a signal: hosts search a list to add each, and warn past ten. */
 const watches = /* @__PURE__ */ new WeakMap<AbortSignal, Watch>();
 
 function startWatching(signal: AbortSignal): Watch {
-  const { operation, resolve } = withResolvers<void>("abort signal");
-  const watch = { aborted: operation, listener: () => resolve(), users: 0 };
-  signal.addEventListener("abort", watch.listener);
+  const followers = new Set<() => void>();
+  const listener = (): void => batch(fireAll, followers);
+  const watch = { followers, listener };
+  signal.addEventListener("abort", listener);
   watches.set(signal, watch);
   return watch;
 }
 
-function* runSignalled<T>(
-  signal: AbortSignal,
-  body: () => AnyOperation<T>,
-): Run<T> {
-  if (signal.aborted) throw signal.reason;
-  const watch = watches.get(signal) ?? startWatching(signal);
-  watch.users++;
-  try {
-    return yield* cutShort(body, watch.aborted, () => signal.reason);
-  } finally {
-    if (--watch.users === 0) {
-      watches.delete(signal);
-      signal.removeEventListener("abort", watch.listener);
-    }
+function fireAll(followers: Set<() => void>): void {
+  for (const fire of followers) fire();
+}
+
+/** Calls `fire` when `signal` aborts. Returns the function that stops following. */
+function follow(signal: AbortSignal, fire: () => void): () => void {
+  if (signal.aborted) {
+    fire();
+    return nothing;
   }
+  const { followers, listener } = watches.get(signal) ?? startWatching(signal);
+  followers.add(fire);
+  return () => {
+    followers.delete(fire);
+    if (followers.size > 0) return;
+    watches.delete(signal);
+    signal.removeEventListener("abort", listener);
+  };
 }

@@ -1,11 +1,9 @@
 import { type Operation, primitive, refusal, type Run } from "../base/mod.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { leave } from "../kernel/leave.ts";
-import { currentFiber } from "../kernel/state.ts";
+import { currentFrame, type FrameRef, leave } from "../kernel/mod.ts";
 
 /** What `exit` needs of the `main` around it. */
 export interface Program {
-  readonly frame: Frame;
+  readonly frame: FrameRef;
   /** Notes how the program is to end. */
   exiting(status: number, message: string | undefined): void;
 }
@@ -44,7 +42,7 @@ export function exit(status: number, message?: string): Operation<never> {
 }
 
 function startExit(status: number, message: string | undefined): Run<never> {
-  const cell = currentFiber().frame.env.find(PROGRAM);
+  const cell = currentFrame().env.find(PROGRAM);
   if (cell === undefined) {
     throw new Error(
       "Cannot exit outside main(): start the program with main(), and its tasks with spawn() or scope.run() rather than run()",

@@ -6,12 +6,13 @@ import {
   type Run,
   type Satisfied,
 } from "../base/mod.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { rootFrame } from "../kernel/root.ts";
-import { wake } from "../kernel/scheduler.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { CLOSED } from "../kernel/status.ts";
-import { runTask } from "../kernel/task.ts";
+import {
+  currentFrame,
+  type FiberRef,
+  inspection,
+  rootFrame,
+  runTask,
+} from "../kernel/mod.ts";
 import { PROGRAM, type Program } from "./exit.ts";
 import type { Host, HostEvents } from "./host.ts";
 import { pageHost } from "./page.ts";
@@ -73,7 +74,7 @@ function claimProcess(): void {
 class Execution implements Program, HostEvents {
   readonly host: Host;
   /** Both are set as the task starts, before the host can call. */
-  frame!: Frame;
+  frame!: FiberRef;
   vigil!: Vigil;
   /** What exits, signals and failures ask for. The first that is not 0 stands. */
   status: number | undefined = undefined;
@@ -114,7 +115,7 @@ class Execution implements Program, HostEvents {
 
   stop(status: number): void {
     this.exiting(status, undefined);
-    if (this.frame.interrupt()) wake(this.frame.fiber);
+    this.frame.halt();
   }
 
   crash(error: unknown): void {
@@ -124,13 +125,13 @@ class Execution implements Program, HostEvents {
   }
 
   abandon(): void {
-    if (this.frame.state === CLOSED) return;
+    if (this.frame.isClosed()) return;
     for (const error of this.frame.failures?.keys() ?? []) printFailure(error);
   }
 }
 
 function* begin(execution: Execution, body: Body): Run<void> {
-  const frame = execution.frame = currentFiber();
+  const frame = execution.frame = inspection.fiberOf(currentFrame());
   execution.vigil = keepVigil(frame);
   frame.ownEnv().set(PROGRAM, execution);
   try {

@@ -1,6 +1,5 @@
-import { awaitedFiber, nameOf, printable, waitOf } from "../kernel/describe.ts";
-import type { Fiber } from "../kernel/fiber.ts";
-import { CLOSED } from "../kernel/status.ts";
+import { printable } from "../base/mod.ts";
+import { type FiberRef, inspection } from "../kernel/mod.ts";
 import { print } from "./report.ts";
 
 /** How long a shutdown may take, in milliseconds, before `main` says what it is waiting for. */
@@ -16,15 +15,15 @@ export interface Vigil {
   end(): void;
 }
 
-export function keepVigil(main: Fiber): Vigil {
+export function keepVigil(main: FiberRef): Vigil {
   let notice: ReturnType<typeof setTimeout> | undefined;
   const shuttingDown = (): void => {
     notice ??= setTimeout(() => {
-      if (main.state !== CLOSED) print("error", explain(main));
+      if (!main.isClosed()) print("error", explain(main));
     }, PATIENCE);
   };
   const glances = setInterval(() => {
-    if (main.interruption) shuttingDown();
+    if (!main.isActive()) shuttingDown();
   }, GLANCE);
   return {
     shuttingDown,
@@ -36,21 +35,16 @@ export function keepVigil(main: Fiber): Vigil {
 }
 
 /** Lists what holds `main` up, rather than every task: most are only waiting their turn to close. */
-function explain(main: Fiber): string {
+function explain(main: FiberRef): string {
   const blocking = new Set([main]);
   for (const fiber of blocking) {
-    const awaited = fiber.wait && awaitedFiber(fiber.wait);
-    if (awaited) blocking.add(awaited);
-    const grouped = ["all", "race"].includes(
-      fiber.wait?.kind.description ?? "",
-    );
-    for (const child of fiber.frame.children()) {
-      if (grouped || child.owner.blocksParent?.()) blocking.add(child);
-    }
+    for (const blocker of inspection.blockersOf(fiber)) blocking.add(blocker);
   }
   const lines = [...blocking].slice(0, LONGEST_LIST).map((fiber) =>
     printable(
-      `${fiber === main ? "main" : nameOf(fiber)}: ${waitOf(fiber) ?? "busy"}`,
+      `${fiber === main ? "main" : inspection.nameOf(fiber)}: ${
+        inspection.waitOf(fiber) ?? "busy"
+      }`,
     )
   );
   const omitted = blocking.size - lines.length;

@@ -1,5 +1,4 @@
-import { refusal } from "../base/mod.ts";
-import { printable } from "../kernel/describe.ts";
+import { printable, refusal } from "../base/mod.ts";
 import type { TaskSnapshot } from "./snapshot.ts";
 
 /** Deeper tasks state their depth, since the indentation would grow with its square. */

@@ -7,13 +7,15 @@ import {
   type Run,
   type Scope,
 } from "../base/mod.ts";
-import { descendantsOf, framesFrom, nameOf } from "../kernel/describe.ts";
-import type { Fiber } from "../kernel/fiber.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { handleOf } from "../kernel/scope.ts";
-import { currentFiber, type Observer } from "../kernel/state.ts";
+import {
+  currentFrame,
+  type FiberRef,
+  type FrameRef,
+  handleOf,
+  inspection,
+  type Observer,
+} from "../kernel/mod.ts";
 import { idOf } from "./id.ts";
-import { addObserver, removeObserver } from "./observers.ts";
 
 /**
  * A task has started, or has settled in one of three ways. `id` and `parent`
@@ -68,65 +70,56 @@ export function observe(
 
 function startObserving(
   listener: Listener,
-  watched: Frame | undefined,
+  watched: FrameRef | undefined,
 ): Run<void> {
-  const { frame } = currentFiber();
+  const frame = currentFrame();
   const reporter = new Reporter(listener, frame, watched ?? frame);
-  deferToTheEnd(frame, primitive(stopObserving, reporter));
-  addObserver(reporter);
+  inspection.deferToTheEnd(frame, () => stopObserving(reporter));
+  inspection.addObserver(reporter);
   return new Answer(undefined);
 }
 
 function stopObserving(reporter: Reporter): Run<void> {
-  removeObserver(reporter);
+  inspection.removeObserver(reporter);
   reporter.flush();
   return new Answer(undefined);
-}
-
-/** Makes `cleanup` the frame's oldest finalizer, so that it runs after children that are there already. */
-function deferToTheEnd(frame: Frame, cleanup: Operation<void>): void {
-  let oldest = frame.newest;
-  const finalizer = frame.defer(cleanup);
-  if (!oldest) return;
-  frame.unlink(finalizer);
-  while (oldest.older) oldest = oldest.older;
-  oldest.older = finalizer;
-  finalizer.newer = oldest;
 }
 
 /** Events wait for the end of a step: they arise while the tree is being changed, and a listener may halt a task. */
 class Reporter implements Observer {
   readonly #listener: Listener;
-  readonly #owner: Frame;
-  readonly #watched: Frame;
-  readonly #fibers: Set<Fiber>;
+  readonly #owner: FrameRef;
+  readonly #watched: FrameRef;
+  readonly #fibers: Set<FiberRef>;
   readonly #events: TaskEvent[] = [];
   #flushing = false;
 
-  constructor(listener: Listener, owner: Frame, watched: Frame) {
+  constructor(listener: Listener, owner: FrameRef, watched: FrameRef) {
     this.#listener = listener;
     this.#owner = owner;
     this.#watched = watched;
-    this.#fibers = new Set(descendantsOf(watched));
+    this.#fibers = new Set(inspection.descendantsOf(watched));
   }
 
-  started(fiber: Fiber): void {
-    const parent = fiber.parent!;
-    const inside = parent.fiber === this.#watched.fiber
-      ? framesFrom(this.#watched).includes(parent)
-      : this.#fibers.has(parent.fiber);
+  started(fiber: FiberRef): void {
+    const parent = inspection.parentOf(fiber);
+    const inside =
+      inspection.fiberOf(parent) === inspection.fiberOf(this.#watched)
+        ? inspection.framesFrom(this.#watched).includes(parent)
+        : this.#fibers.has(inspection.fiberOf(parent));
     if (!inside) return;
     this.#fibers.add(fiber);
     this.#events.push({ type: "started", ...identify(fiber) });
   }
 
-  settled(fiber: Fiber): void {
+  settled(fiber: FiberRef): void {
     if (!this.#fibers.delete(fiber)) return;
-    const { failures, interruption } = fiber;
+    const { failures } = fiber;
+    const type = inspection.wasInterrupted(fiber) ? "halted" : "completed";
     this.#events.push(
       failures
         ? { type: "failed", ...identify(fiber), error: merge(failures) }
-        : { type: interruption ? "halted" : "completed", ...identify(fiber) },
+        : { type, ...identify(fiber) },
     );
   }
 
@@ -150,7 +143,9 @@ class Reporter implements Observer {
   }
 }
 
-function identify(fiber: Fiber): { id: number; parent: number; name: string } {
-  const parent = idOf(fiber.parent!.fiber);
-  return { id: idOf(fiber), parent, name: nameOf(fiber) };
+function identify(
+  fiber: FiberRef,
+): { id: number; parent: number; name: string } {
+  const parent = idOf(inspection.fiberOf(inspection.parentOf(fiber)));
+  return { id: idOf(fiber), parent, name: inspection.nameOf(fiber) };
 }

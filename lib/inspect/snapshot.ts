@@ -1,17 +1,11 @@
-import { childrenOf, nameOf, waitOf } from "../kernel/describe.ts";
-import type { Environment } from "../kernel/environment.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { rootFrame } from "../kernel/root.ts";
-import { handleOf } from "../kernel/scope.ts";
-import {
-  CLOSED,
-  HELD,
-  OPEN,
-  RUNNING,
-  WAITING,
-  YIELDING,
-} from "../kernel/status.ts";
 import type { Scope } from "../base/mod.ts";
+import {
+  type EnvironmentRef,
+  type FrameRef,
+  handleOf,
+  inspection,
+  rootFrame,
+} from "../kernel/mod.ts";
 import { idOf } from "./id.ts";
 
 /**
@@ -69,12 +63,12 @@ export function snapshot(scope?: Scope<never>): TaskSnapshot {
 }
 
 /** Describes `top`. It loops, because tasks nest deeper than the native stack. */
-export function snapshotOf(top: Frame): TaskSnapshot {
+export function snapshotOf(top: FrameRef): TaskSnapshot {
   const known: Names = new Map();
   const root = describe(top, known);
-  const pending: [Frame, TaskSnapshot][] = [[top, root]];
+  const pending: [FrameRef, TaskSnapshot][] = [[top, root]];
   for (const [frame, task] of pending) {
-    for (const child of childrenOf(frame)) {
+    for (const child of inspection.childrenOf(frame)) {
       const described = describe(child, known);
       task.children.push(described);
       pending.push([child, described]);
@@ -83,38 +77,29 @@ export function snapshotOf(top: Frame): TaskSnapshot {
   return root;
 }
 
-function describe(frame: Frame, known: Names): TaskSnapshot {
-  const { fiber } = frame;
-  const closed = frame.state === CLOSED;
+function describe(frame: FrameRef, known: Names): TaskSnapshot {
+  const fiber = inspection.fiberOf(frame);
+  const closed = frame.isClosed();
   return {
     id: idOf(fiber),
-    name: closed ? "scope" : nameOf(fiber),
-    state: stateOf(frame),
-    waitingOn: closed ? null : waitOf(fiber) ?? null,
-    contexts: [...namesIn((closed ? frame : fiber.frame).env, known)],
+    name: closed ? "scope" : inspection.nameOf(fiber),
+    state: inspection.activityOf(frame),
+    waitingOn: closed ? null : inspection.waitOf(fiber) ?? null,
+    contexts: [...namesIn(inspection.innermostEnvOf(frame), known)],
     children: [],
   };
 }
 
-function stateOf({ state, interruption, fiber }: Frame): TaskSnapshot["state"] {
-  const { status } = fiber;
-  if (state === CLOSED) return "closed";
-  if (status === HELD) return "paused";
-  if (state > OPEN || interruption) return "closing";
-  if (status === RUNNING || status === YIELDING) return "running";
-  return status === WAITING ? "waiting" : "ready";
-}
-
 /** The context names found so far for each environment, so that each link is read once. */
-type Names = Map<Environment, readonly string[]>;
+type Names = Map<EnvironmentRef, readonly string[]>;
 
-function namesIn(start: Environment, known: Names): readonly string[] {
-  const unread: Environment[] = [];
-  let env: Environment | undefined = start;
+function namesIn(start: EnvironmentRef, known: Names): readonly string[] {
+  const unread: EnvironmentRef[] = [];
+  let env: EnvironmentRef | undefined = start;
   for (; env && !known.has(env); env = env.parent) unread.push(env);
   let names = env ? known.get(env)! : [];
   for (const link of unread.reverse()) {
-    const keys = [link.first?.key, ...link.others?.keys() ?? []];
+    const keys = link.cells().map(({ key }) => key);
     const own = keys.filter((key) => typeof key === "string");
     if (own.length > 0) names = [...new Set([...names, ...own])];
     known.set(link, names);

@@ -1,27 +1,21 @@
-// A fiber's place in the scheduler.
-
-/** Parked on a wait, or not started. In no list. */
+/** Parked on a wait, not started, or ended. */
 export const WAITING = 0;
-/** In `kernel.ready`. */
+/** In the ready queue. */
 export const READY = 1;
-/** In `kernel.passing`. */
-export const PASSING = 2;
-/** Back in `kernel.ready` after giving way. It does not overtake its descendants. */
-export const PASSED = 3;
+/** In the ready queue's second list, behind every fiber that is `READY`. */
+export const YIELDED = 2;
 /** On the native stack. */
-export const RUNNING = 4;
-/** On the native stack, and bound for `kernel.passing` when this step ends. */
-export const YIELDING = 5;
-/** On the native stack, and bound for `kernel.ready` when this step ends. */
-export const REQUEUING = 6;
-/** Ready, but in a paused scope. In no list. */
-export const HELD = 7;
-/** In `kernel.stranded`. */
-export const STRANDED = 8;
-/** Finished closing. */
-export const SETTLED = 9;
+export const RUNNING = 3;
+/** Looping, and so kept back until the event loop has turned. */
+export const HELD = 4;
 
-// A frame's progress. It only moves forward.
+/** Where a fiber is in the scheduler. */
+export type Status =
+  | typeof WAITING
+  | typeof READY
+  | typeof YIELDED
+  | typeof RUNNING
+  | typeof HELD;
 
 /** Not entered yet. */
 export const NEW = 0;
@@ -34,12 +28,25 @@ export const CLOSING = 3;
 /** Everything in it has ended. */
 export const CLOSED = 4;
 
-// Whether a frame has been told to stop.
+/** A frame's progress. It only moves forward. */
+export type FrameState =
+  | typeof NEW
+  | typeof OPEN
+  | typeof UNWINDING
+  | typeof CLOSING
+  | typeof CLOSED;
 
 export const UNINTERRUPTED = 0;
-/** It unwinds as soon as it is the innermost frame and is not shielded. */
+/** The frame unwinds as soon as it is the innermost and is not shielded. */
 export const REQUESTED = 1;
-/** It has acted on the request. */
+/** The frame has acted on the request. */
 export const INTERRUPTED = 2;
-/** The body had ended by itself. The request only gets its cleanup through a pause. */
+/** The body had already ended, and keeps its result. */
 export const TOO_LATE = 3;
+
+/** Whether a frame has been told to stop. */
+export type Interruption =
+  | typeof UNINTERRUPTED
+  | typeof REQUESTED
+  | typeof INTERRUPTED
+  | typeof TOO_LATE;

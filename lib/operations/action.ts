@@ -6,9 +6,14 @@ import {
   type Run,
   suppress,
 } from "../base/mod.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { GIVES_WAY, REJECTED, Wait, type WaitKind } from "../kernel/wait.ts";
-import { until } from "./until.ts";
+import {
+  awaitPromise,
+  batchCallback,
+  currentFrame,
+  LAST,
+  startWait,
+  type WaitKind,
+} from "../kernel/mod.ts";
 
 /** Starts something that will call back, and returns the function that stops it. */
 export type Executor<T> = (
@@ -55,15 +60,18 @@ interface Attempt {
   readonly description: string;
 }
 
+/** The handle is what the executor returned. */
 const callback: WaitKind<unknown, Attempt, unknown> = {
-  description: "action",
+  describe: ({ subject }) => subject.description,
   external: true,
-  mode: GIVES_WAY,
+  givesWay: LAST,
   begin(wait): void {
     const { executor } = wait.subject;
+    const resolve = (value: unknown): void => wait.resolve(value);
+    const reject = (error: unknown): void => wait.reject(error);
     wait.handle = executor(
-      (value) => wait.resolve(value),
-      (error) => wait.reject(error),
+      (value) => batchCallback(resolve, value),
+      (error) => batchCallback(reject, error),
     );
   },
   end(wait): void {
@@ -73,21 +81,21 @@ const callback: WaitKind<unknown, Attempt, unknown> = {
       const result = typeof cleanup === "function" && cleanup();
       if (isThenable(result)) awaitInScope(result);
     } catch (error) {
-      throw wait.state === REJECTED ? suppress(error, wait.value) : error;
+      throw wait.isRejected() ? suppress(error, wait.value) : error;
     }
   },
 };
 
 /** Cleanup cannot hold up the `yield*`, so the scope waits for an async one and takes its failure. */
 function awaitInScope(cleanup: PromiseLike<unknown>): void {
-  const { frame } = currentFiber();
-  const ended = Promise.resolve(cleanup).then(
-    () => frame.unlink(finalizer),
+  const frame = currentFrame();
+  const ended: Promise<void> = Promise.resolve(cleanup).then(
+    () => finalizer.cancel(),
     (error) => frame.crash(error),
   );
-  const finalizer = frame.defer(until(ended));
+  const finalizer = frame.defer(awaitPromise<void>, ended);
 }
 
 function startAction(executor: Executor<unknown>, description: string): Run {
-  return new Wait(callback, { executor, description });
+  return startWait(callback, { executor, description });
 }

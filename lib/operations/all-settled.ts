@@ -6,10 +6,10 @@ import {
   type Result,
   type Yielded,
 } from "../base/mod.ts";
+import { disregard } from "../kernel/mod.ts";
 import { scoped } from "./call.ts";
 import { all, checkMembers } from "./combine.ts";
 import { Err, Ok } from "./result.ts";
-import { disregard } from "./until.ts";
 
 /**
  * Runs operations at the same time, each in its own task, and gives a `Result`
@@ -47,7 +47,7 @@ function* settleAll(
       members.map((member) => primitive(settle, member)),
     );
   } finally {
-    if (!results) members.forEach(disregard);
+    if (!results) { for (const member of members) disregard(member); }
   }
 }
 

@@ -2,6 +2,8 @@ import {
   Answer,
   type AnyOperation,
   checkBody,
+  GeneratorRun,
+  isGeneratorFunction,
   isOperation,
   isThenable,
   iterate,
@@ -14,8 +16,8 @@ import {
   type Run,
   type Yielded,
 } from "../base/mod.ts";
-import { boundary } from "../kernel/frame.ts";
-import { awaitPromise, until } from "./until.ts";
+import { awaitPromise, boundary } from "../kernel/mod.ts";
+import { until } from "./until.ts";
 
 /**
  * Rules out the built-in iterables, which are data. Their iterators are iterable
@@ -85,16 +87,9 @@ export function call<T, R = never>(
 export function call<T>(promise: PromiseLike<T>): Operation<T>;
 export function call(target: unknown, ...args: unknown[]): AnyOperation {
   if (typeof target === "function") {
-    const fn = args.length > 0 ? () => target(...args) : target;
-    return primitive(
-      boundary<unknown, () => unknown>,
-      invoke,
-      fn as () => unknown,
-    );
+    return primitive(startCall, target as Callee, args);
   }
-  if (isOperation(target)) {
-    return primitive(boundary<unknown, AnyOperation>, iterate, target);
-  }
+  if (isOperation(target)) return primitive(startEnclosed, target);
   if (isThenable(target)) return until(target);
   throw refusal(
     "call",
@@ -103,9 +98,20 @@ export function call(target: unknown, ...args: unknown[]): AnyOperation {
   );
 }
 
+type Callee = (...args: unknown[]) => unknown;
+
+function startCall(fn: Callee, args: unknown[]): Run {
+  return boundary(invoke, fn, args);
+}
+
+function startEnclosed(operation: AnyOperation): Run {
+  return boundary(iterate, operation);
+}
+
 /** Calls a plain, async or generator function, and starts a run that ends with its result. */
-export function invoke(fn: () => unknown): Run {
-  return follow(fn());
+export function invoke(fn: Callee, args: unknown[]): Run {
+  const result = fn(...args);
+  return isGeneratorFunction(fn) ? new GeneratorRun(result) : follow(result);
 }
 
 /** A run that ends with what `result` stands for: an operation's result, a promise's, or itself. */
@@ -139,5 +145,9 @@ export function scoped<T, R = never>(
   operation: () => Operation<T, R>,
 ): Operation<T, Requirements<R>> {
   checkBody("scope", operation);
-  return primitive(boundary<T, () => AnyOperation<T>>, iterateBody, operation);
+  return primitive(startScoped<T>, operation);
+}
+
+export function startScoped<T>(body: () => AnyOperation<T>): Run<T> {
+  return boundary(iterateBody<T>, body);
 }

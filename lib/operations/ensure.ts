@@ -1,16 +1,17 @@
 import {
+  type AnyOperation,
   checkFunction,
   ENDED,
+  isGeneratorFunction,
   isOperation,
   isThenable,
+  iterateBody,
   type Operation,
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { boundary } from "../kernel/frame.ts";
-import { currentFiber } from "../kernel/state.ts";
+import { awaitPromise, boundary, currentFrame } from "../kernel/mod.ts";
 import { type CallNeeds, follow } from "./call.ts";
-import { awaitPromise } from "./until.ts";
 
 /**
  * Runs `cleanup` when the current scope ends, however it ends, after everything
@@ -36,12 +37,14 @@ export function ensure<Returned = void>(
 }
 
 function register(cleanup: () => unknown): Run<void> {
-  currentFiber().frame.defer(primitive(finalize, cleanup));
+  currentFrame().defer(finalize, cleanup);
   return ENDED;
 }
 
 function finalize(cleanup: () => unknown): Run {
-  return awaitCleanup(cleanup());
+  return isGeneratorFunction(cleanup)
+    ? boundary(iterateBody, cleanup as () => AnyOperation)
+    : awaitCleanup(cleanup());
 }
 
 /** A run of what a cleanup function returned. An operation gets a boundary, so that its own children's failures stop it. */

@@ -1,10 +1,11 @@
 import {
   checkFunction,
+  nothing,
   type Operation,
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { GIVES_WAY, nothing, Wait, type WaitKind } from "../kernel/wait.ts";
+import { LAST, startWait, type WaitKind } from "../kernel/mod.ts";
 
 /**
  * Turns a plain function into one that returns an operation. After the function
@@ -26,9 +27,8 @@ export function lift<Args extends unknown[], T>(
 }
 
 const lifted: WaitKind<unknown, () => unknown> = {
-  description: "lift",
-  external: false,
-  mode: GIVES_WAY,
+  describe: () => "lift",
+  givesWay: LAST,
   begin(wait): void {
     wait.resolve(wait.subject());
   },
@@ -36,5 +36,5 @@ const lifted: WaitKind<unknown, () => unknown> = {
 };
 
 function startLifted<T>(fn: () => T): Run<T> {
-  return new Wait(lifted, fn) as Run<T>;
+  return startWait(lifted, fn) as Run<T>;
 }

@@ -1,4 +1,4 @@
-import { kernel } from "../kernel/state.ts";
+import { ambientEnvironment } from "../kernel/mod.ts";
 
 /** The key under which a scope may hold a seeded `() => number`, in place of `Math.random`. */
 export const RANDOM: unique symbol = /* @__PURE__ */ Symbol.for(
@@ -7,6 +7,6 @@ export const RANDOM: unique symbol = /* @__PURE__ */ Symbol.for(
 
 /** A number from 0 up to 1, from the running task's source if it has one. */
 export function random(): number {
-  const source = kernel.current?.frame.env.find(RANDOM)?.value ?? Math.random;
+  const source = ambientEnvironment()?.find(RANDOM)?.value ?? Math.random;
   return (source as () => number)();
 }

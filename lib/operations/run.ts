@@ -1,6 +1,5 @@
-import { rootFrame } from "../kernel/root.ts";
-import { runTask } from "../kernel/task.ts";
 import type { Operation, Satisfied, Task } from "../base/mod.ts";
+import { rootFrame, runTask } from "../kernel/mod.ts";
 
 /**
  * Starts an operation at once, as a root task. It compiles only if everything

@@ -1,4 +1,3 @@
-import type { Supervisor } from "../kernel/fiber.ts";
 import {
   Answer,
   type Future,
@@ -8,13 +7,16 @@ import {
   type Run,
   type Scope,
 } from "../base/mod.ts";
-import { rootFrame } from "../kernel/root.ts";
-import { runNow } from "../kernel/scheduler.ts";
-import { handleOf, type ScopeHandle, scopeOf } from "../kernel/scope.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { suspension } from "../kernel/suspension.ts";
-import { attach, TaskHandle } from "../kernel/task.ts";
-import { captureZone } from "../kernel/zone.ts";
+import {
+  currentFrame,
+  handleOf,
+  openScope,
+  rootFrame,
+  scopeOf,
+  type ScopeRef,
+  type Supervisor,
+  supervisorOf,
+} from "../kernel/mod.ts";
 
 /**
  * The scope at the top of the tree, in which `run` starts its tasks.
@@ -62,7 +64,7 @@ export function useScope<Held extends Requirement<string, string>[] = []>(
 export type Demanded<Held> = Exclude<Held, { readonly "~optional": true }>;
 
 function readScope(): Run<Scope> {
-  return new Answer(scopeOf(currentFiber().frame));
+  return new Answer(scopeOf(currentFrame()));
 }
 
 /** A scope with the means to end it: `await using`, or `const [scope, destroy] = …`. */
@@ -92,54 +94,19 @@ export function createScope<R = never>(parent: Scope<R>): OwnedScope<R>;
 export function createScope(parent?: Scope): OwnedScope;
 export function createScope(parent?: Scope): OwnedScope {
   const above = handleOf("create a scope", parent ?? global);
-  const { frame } = above;
-  return openScope(
-    above,
-    frame === frame.fiber ? frame.fiber.owner.supervisor : undefined,
-  );
-}
-
-/** The task behind a created scope. Its body only waits to be halted. */
-class ScopeTask extends TaskHandle<unknown> {
-  readonly supervisor: Supervisor | undefined;
-
-  constructor(supervisor: Supervisor | undefined) {
-    super();
-    this.supervisor = supervisor;
-  }
+  return ownScope(above, supervisorOf(above.frame));
 }
 
 /** Makes a scope under `parent`. With a supervisor, its tasks fail on their own. */
-export function openScope<R>(
-  parent: ScopeHandle,
+export function ownScope<R>(
+  parent: ScopeRef,
   supervisor: Supervisor | undefined,
 ): OwnedScope<R> {
-  const task = new ScopeTask(supervisor);
-  const zone = captureZone();
-  const fiber = attach(
-    task,
-    parent.frame,
-    parent.env,
-    zone,
-    waitToClose,
-    undefined,
-  );
-  if (!fiber) {
-    task.watch().seen = true;
-    throw new Error(
-      "Cannot create a scope: its parent has closed, so use one that is still open",
-    );
-  }
-  const scope = scopeOf(fiber);
+  const [scope, task] = openScope(parent, supervisor);
   const pair = [scope, (): Future<void> => task.halt()];
-  runNow(fiber, zone);
   return Object.assign(scope, pair, {
     length: pair.length,
     [Symbol.iterator]: () => pair.values(),
     [Symbol.asyncDispose]: () => task[Symbol.asyncDispose](),
   }) as unknown as OwnedScope<R>;
-}
-
-function waitToClose(): Run {
-  return suspension;
 }

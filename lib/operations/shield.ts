@@ -12,9 +12,7 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { shielded } from "../kernel/shield.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { suspension } from "../kernel/suspension.ts";
+import { currentFrame, shielded, suspension } from "../kernel/mod.ts";
 import { type Called, type CallNeeds, follow } from "./call.ts";
 import { awaitCleanup } from "./ensure.ts";
 
@@ -80,14 +78,14 @@ export function acquire<Opened, Closed = void>(
 type Close<T> = (value: T) => unknown;
 
 function startAcquire<T>(open: () => unknown, close: Close<T>): Run<T> {
-  const { frame } = currentFiber();
+  const frame = currentFrame();
   // A task that has halted itself opens nothing more.
   if (frame.isDue()) return suspension;
   const opened = open();
   if (isOperation(opened) || isThenable(opened) || frame.isDue()) {
     return shielded(finishOpening(opened, close));
   }
-  frame.defer(primitive(release<T>, close, opened as T));
+  frame.defer(release<T>, close, opened as T);
   return new Answer(opened as T);
 }
 
@@ -96,7 +94,7 @@ function* finishOpening<T>(
   close: Close<T>,
 ): Generator<unknown, T> {
   const value = (yield* primitive(follow, opening)) as T;
-  currentFiber().frame.defer(primitive(release<T>, close, value));
+  currentFrame().defer(release<T>, close, value);
   return value;
 }
 

@@ -1,4 +1,5 @@
 import {
+  Answer,
   checkBody,
   type Operation,
   primitive,
@@ -7,9 +8,7 @@ import {
   type SpawnOptions,
   type Task,
 } from "../base/mod.ts";
-import { priorityOf } from "../kernel/priority.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { spawnTask } from "../kernel/task.ts";
+import { currentFrame, priorityOf, spawnTask } from "../kernel/mod.ts";
 
 /**
  * Starts a child task when the caller next waits. The child is halted when the
@@ -40,6 +39,6 @@ function startSpawn<T>(
   body: () => Operation<T, unknown>,
   priority: number | undefined,
 ): Run<Task<T>> {
-  const { frame } = currentFiber();
-  return spawnTask(frame, frame.ownEnv(), body, priority);
+  const frame = currentFrame();
+  return new Answer(spawnTask(frame, frame.ownEnv(), body, priority));
 }

@@ -8,10 +8,10 @@ import {
   type Scope,
   suppress,
 } from "../base/mod.ts";
-import { handleOf } from "../kernel/scope.ts";
+import { handleOf } from "../kernel/mod.ts";
 import { call, type CallNeeds } from "./call.ts";
 import { ensure } from "./ensure.ts";
-import { type Demanded, openScope, useScope } from "./scope.ts";
+import { type Demanded, ownScope, useScope } from "./scope.ts";
 import { shield } from "./shield.ts";
 
 /**
@@ -59,7 +59,7 @@ function* supervise<Held>(onError: OnError): Run<Scope<Held>> {
   // started. Those that the owner closes before they start are made as it closes.
   const unstarted = new Set<() => Operation<void>>();
   yield* ensure(() => unstarted.forEach((start) => owner.run(start)));
-  return openScope<Held>(handleOf("supervise", owner), (error) => {
+  return ownScope<Held>(handleOf("supervise", owner), (error) => {
     const start = (): Operation<void> => {
       unstarted.delete(start);
       return shield(report(onError, error));

@@ -1,5 +1,5 @@
 import { type Operation, primitive } from "../base/mod.ts";
-import { suspension } from "../kernel/suspension.ts";
+import { suspension } from "../kernel/mod.ts";
 
 const forever: Operation<void> = /* @__PURE__ */ primitive(() => suspension);
 

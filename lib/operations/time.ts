@@ -5,9 +5,12 @@ import {
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { type Clock, clockOf } from "../kernel/clock.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { CARRIES_ON, PENDING, Wait, type WaitKind } from "../kernel/wait.ts";
+import {
+  type Clock,
+  currentClock,
+  startWait,
+  type WaitKind,
+} from "../kernel/mod.ts";
 
 /**
  * Waits for some milliseconds on the scope's clock. Any length works, `Infinity`
@@ -28,21 +31,19 @@ export function sleep(duration: number): Operation<void> {
 }
 
 const timer: WaitKind<void, number, { clock: Clock; timer: unknown }> = {
-  description: "sleep",
-  external: false,
-  mode: CARRIES_ON,
-  begin(wait, fiber): void {
-    const clock = clockOf(fiber.frame.env);
+  describe: (wait) => `sleep(${wait.subject})`,
+  begin(wait): void {
+    const clock = currentClock();
     const timer = clock.setTimer(() => wait.resolve(), wait.subject);
     wait.handle = { clock, timer };
   },
-  end({ state, handle }): void {
-    if (state === PENDING) handle!.clock.clearTimer(handle!.timer);
+  end(wait): void {
+    if (!wait.isOver()) wait.handle!.clock.clearTimer(wait.handle!.timer);
   },
 };
 
 function startSleep(duration: number): Run<void> {
-  return new Wait(timer, duration);
+  return startWait(timer, duration);
 }
 
 /**
@@ -65,5 +66,5 @@ export function now(): Operation<number> {
 }
 
 function readClock(): Run<number> {
-  return new Answer(clockOf(currentFiber().frame.env).now());
+  return new Answer(currentClock().now());
 }

@@ -1,6 +1,5 @@
-import { Outcome } from "../kernel/future.ts";
 import { type Operation, primitive, type Run } from "../base/mod.ts";
-import { REJECTED, RESOLVED, type Wait } from "../kernel/wait.ts";
+import { batchCallback, createDeferred, type Deferred } from "../kernel/mod.ts";
 
 /**
  * An operation, and the functions that decide its outcome.
@@ -38,16 +37,19 @@ export interface WithResolvers<T> {
 export function withResolvers<T>(
   description = "withResolvers",
 ): WithResolvers<T> {
-  const outcome = new Outcome<T>();
+  const outcome = createDeferred<T>();
+  const resolve = (value: T): void => outcome.resolve(value);
+  const reject = (error: unknown): void => outcome.reject(error);
   return {
-    operation: primitive(startWaiting<T>, outcome, description),
-    resolve: (value) => outcome.settle(RESOLVED, value),
-    reject: (error) => outcome.settle(REJECTED, error),
+    operation: primitive(startJoin<T>, outcome, description),
+    resolve: (value) => batchCallback(resolve, value),
+    reject: (error) => batchCallback(reject, error),
   };
 }
 
-function startWaiting<T>(outcome: Outcome<T>, description: string): Run<T> {
-  const wait = outcome[Symbol.iterator]() as Wait<T>;
-  wait.handle = description;
-  return wait;
+export function startJoin<T>(
+  outcome: Deferred<T>,
+  description: string,
+): Run<T> {
+  return outcome.join(description);
 }

@@ -1,5 +1,5 @@
 import { type Operation, primitive } from "../base/mod.ts";
-import { giveWay } from "./give-way.ts";
+import { giveWay } from "../operations/give-way.ts";
 import { createSignal } from "./signal.ts";
 import type { Stream } from "./types.ts";
 

@@ -1,3 +1,4 @@
+import { readyBacklog } from "../operations/backlog.ts";
 import {
   type AnyOperation,
   checkOperation,
@@ -6,7 +7,7 @@ import {
   refusal,
   type Run,
 } from "../base/mod.ts";
-import { hasBacklog, Lease } from "../operations/internals.ts";
+import { openSideScope, type SideScopeRef } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import type { Source } from "./types.ts";
 
@@ -33,28 +34,28 @@ export function checkSource(action: string, source: unknown): void {
  * thrown by `open` or `read`, which close it before they throw or report the end.
  */
 export class Cursor<T, TClose> {
-  readonly lease: Lease = new Lease();
+  readonly scope: SideScopeRef = openSideScope();
   subscription: Subscription<T, TClose, unknown> | undefined = undefined;
   /** What `subscription.next()` returned last. */
   latest: AnyOperation<IteratorResult<T, TClose>> | undefined = undefined;
 
   *open(source: AnySource<T, TClose>): Generator<unknown, void> {
-    const { lease } = this;
+    const { scope } = this;
     try {
-      this.subscription = yield* lease.visit(subscribeTo<T, TClose>, source);
+      this.subscription = yield* scope.visit(subscribeTo<T, TClose>, source);
     } catch (error) {
-      lease.fail(error);
-      yield* lease.close();
+      scope.fail(error);
+      yield* scope.close();
     }
   }
 
   /** Gives `undefined` if the scope was closed from outside. */
   *read(): Generator<unknown, IteratorResult<T, TClose> | undefined> {
-    const { lease } = this;
+    const { scope } = this;
     let result: IteratorResult<T, TClose> | undefined;
     try {
-      result = yield* lease.visit(startReading<T, TClose>, this);
-      if (!lease.ended && Object(result) !== result) {
+      result = yield* scope.visit(startReading<T, TClose>, this);
+      if (!scope.ended && Object(result) !== result) {
         throw refusal(
           "read a subscription",
           "next() must end with { done, value }",
@@ -62,14 +63,14 @@ export class Cursor<T, TClose> {
         );
       }
     } catch (error) {
-      lease.fail(error);
-      yield* lease.close();
+      scope.fail(error);
+      yield* scope.close();
     }
     // What a failed producer had queued comes before its error.
-    if (!result && lease.failures && hasBacklog(this.latest)) {
+    if (!result && scope.hasFailed() && readyBacklog(this.latest)) {
       result = yield* this.latest!;
     }
-    if (!result || result.done) yield* lease.close();
+    if (!result || result.done) yield* scope.close();
     return result;
   }
 }

@@ -1,5 +1,5 @@
 import { type Operation, primitive, type Requirements } from "../base/mod.ts";
-import { readSlot, writeSlot } from "../operations/internals.ts";
+import { currentFrame } from "../kernel/mod.ts";
 import { type AnySource, checkSource, Cursor } from "./cursor.ts";
 import type { Source } from "./types.ts";
 
@@ -82,8 +82,8 @@ class Loop<T> implements IterableIterator<T> {
     }
     if (ahead.done) return this.return();
     if (this.slot === undefined) {
-      this.outer = readSlot(LOOP);
-      this.slot = writeSlot(LOOP, this);
+      this.outer = innermostLoop();
+      this.slot = currentFrame().ownEnv().set(LOOP, this);
     }
     this.ahead = undefined;
     return ahead;
@@ -94,9 +94,13 @@ class Loop<T> implements IterableIterator<T> {
     this.left = true;
     this.ahead = undefined;
     if (slot?.value === this) slot.value = stillRunning(this.outer);
-    this.cursor.lease.abandon();
+    this.cursor.scope.abandon();
     return END;
   }
+}
+
+function innermostLoop(): Loop<unknown> | undefined {
+  return currentFrame().env.find(LOOP)?.value as Loop<unknown> | undefined;
 }
 
 function stillRunning(
@@ -120,7 +124,7 @@ function* begin<T>(
 }
 
 function* advance(): Generator<unknown, void> {
-  const loop = stillRunning(readSlot(LOOP));
+  const loop = stillRunning(innermostLoop());
   if (loop === undefined) {
     throw misuse(
       "Cannot call each.next() outside a loop: use it in for (const item of yield* each(stream))",
@@ -132,7 +136,7 @@ function* advance(): Generator<unknown, void> {
     );
   }
   const { cursor } = loop;
-  if (cursor.lease.outlived()) {
+  if (cursor.scope.outlived()) {
     throw misuse(
       "Cannot call each.next(): the scope that called each() has ended, so call it where the loop is",
     );

@@ -1,5 +1,6 @@
 import { type Operation, primitive, refusal } from "../base/mod.ts";
-import { ensure, type Subscription, withResolvers } from "../operations/mod.ts";
+import { createDeferred } from "../kernel/mod.ts";
+import { ensure, type Subscription } from "../operations/mod.ts";
 import { SignalQueueFactory } from "./signal.ts";
 import type { Stream } from "./types.ts";
 
@@ -90,10 +91,11 @@ export function once<
 
 /** Not an `action`, which would hold a virtual clock still for an event that may never come. */
 function* hear<T>(target: EventTarget, name: string): Generator<unknown, T> {
-  const { operation, resolve } = withResolvers<unknown>(`once ${name}`);
+  const heard = createDeferred<unknown>();
+  const resolve = (event: Event): void => heard.resolve(event);
   target.addEventListener(name, resolve);
   try {
-    return (yield* operation) as T;
+    return (yield* primitive(() => heard.join(`once ${name}`))) as T;
   } finally {
     target.removeEventListener(name, resolve);
   }

@@ -1,6 +1,6 @@
 import { checkDuration, primitive } from "../base/mod.ts";
 import { now, sleep, type Subscription } from "../operations/mod.ts";
-import { giveWay } from "./give-way.ts";
+import { giveWay } from "../operations/give-way.ts";
 import type { Stream } from "./types.ts";
 
 /**

@@ -1,6 +1,6 @@
 import { type ContextWithDefault, createContext } from "../context/mod.ts";
 import { primitive } from "../base/mod.ts";
-import { batch } from "../operations/internals.ts";
+import { batch } from "../kernel/mod.ts";
 import {
   createQueue,
   ensure,

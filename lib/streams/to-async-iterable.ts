@@ -112,9 +112,8 @@ class Outlet<T, TClose> implements AsyncIterableIterator<T, TClose, undefined> {
     } finally {
       this.#end({ error: new HaltError() });
       // What no consumer came to hear is reported by the halt.
-      const { lease } = cursor;
-      if (failure) lease.fail(failure.error);
-      yield* lease.close();
+      if (failure) cursor.scope.fail(failure.error);
+      yield* cursor.scope.close();
     }
   }
 

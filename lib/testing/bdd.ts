@@ -8,7 +8,7 @@ import {
   refusal,
   type Satisfied,
 } from "../base/mod.ts";
-import { runTask } from "../kernel/task.ts";
+import { runTask } from "../kernel/mod.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
 import { startTest } from "./run-test.ts";
 import { checkRunner, type Runner, suiteHooks } from "./runner.ts";

@@ -9,16 +9,15 @@
  * @module
  */
 import { formatTree } from "../inspect/format-tree.ts";
-import { addObserver, removeObserver } from "../inspect/observers.ts";
 import { snapshotOf } from "../inspect/snapshot.ts";
-import { awaitedFiber, framesFrom } from "../kernel/describe.ts";
-import { merge } from "../base/mod.ts";
-import type { Fiber } from "../kernel/fiber.ts";
-import { kernel, type Observer } from "../kernel/state.ts";
-import type { TaskHandle } from "../kernel/task.ts";
-import { PENDING, REJECTED } from "../kernel/wait.ts";
+import {
+  afterTurn,
+  type FiberRef,
+  inspection,
+  type Observer,
+} from "../kernel/mod.ts";
 import type { TestOptions } from "./options.ts";
-import { afterDelay, nextTurn } from "./real-time.ts";
+import { afterDelay } from "./real-time.ts";
 import type { VirtualClock } from "./virtual-clock.ts";
 
 const DEADLOCK_AFTER = 500;
@@ -26,12 +25,13 @@ const DEADLOCK_AFTER = 500;
 const WARN_AFTER = 3000;
 
 /** The driver of each fiber in a test. One observer serves all tests, so they do not slow each other. */
-const drivers = /* @__PURE__ */ new Map<Fiber, Driver>();
+const drivers = /* @__PURE__ */ new Map<FiberRef, Driver>();
 /** The drivers that are waiting for the outside world. */
 const holding = /* @__PURE__ */ new Set<Driver>();
 
 const observer: Observer = {
-  started: (fiber) => drivers.get(fiber.parent!.fiber)?.adopt(fiber),
+  started: (fiber) =>
+    drivers.get(inspection.fiberOf(inspection.parentOf(fiber)))?.adopt(fiber),
   stepped: (fiber) => drivers.get(fiber)?.stepped(fiber),
   settled: (fiber) => drivers.get(fiber)?.release(fiber),
   // In a paused scope, a wait ends without a step.
@@ -41,13 +41,14 @@ const observer: Observer = {
 };
 
 export class Driver {
-  readonly #task: TaskHandle<unknown>;
-  readonly #root: Fiber;
+  readonly #root: FiberRef;
   readonly #clock: VirtualClock;
   readonly #options: TestOptions;
-  readonly #fibers = new Set<Fiber>();
+  readonly #fibers = new Set<FiberRef>();
   /** The fibers whose last wait was for something outside the test. */
-  readonly #outside = new Set<Fiber>();
+  readonly #outside = new Set<FiberRef>();
+  /** The fibers whose last step did not end in a wait. */
+  readonly #unfinished = new Set<FiberRef>();
   #cancelAlarm: (() => void) | undefined;
   #looking = false;
   #warned = false;
@@ -55,43 +56,47 @@ export class Driver {
 
   /** Takes charge of a task that has not run yet. */
   constructor(
-    task: TaskHandle<unknown>,
+    root: FiberRef,
     clock: VirtualClock,
     options: TestOptions,
   ) {
-    this.#task = task;
-    this.#root = task.fiber!;
+    this.#root = root;
     this.#clock = clock;
     this.#options = options;
     this.adopt(this.#root);
   }
 
-  adopt(fiber: Fiber): void {
-    if (drivers.size === 0) addObserver(observer);
+  adopt(fiber: FiberRef): void {
+    if (drivers.size === 0) inspection.addObserver(observer);
     drivers.set(fiber, this);
     this.#fibers.add(fiber);
   }
 
-  release(fiber: Fiber): void {
+  release(fiber: FiberRef): void {
     drivers.delete(fiber);
     this.#fibers.delete(fiber);
     this.#outside.delete(fiber);
-    if (drivers.size === 0) removeObserver(observer);
+    this.#unfinished.delete(fiber);
+    if (drivers.size === 0) inspection.removeObserver(observer);
     this.lookAgain();
   }
 
-  stepped(fiber: Fiber): void {
-    const { wait } = fiber;
-    const awaited = wait && awaitedFiber(wait);
-    if (awaited ? !this.#fibers.has(awaited) : wait?.kind.external) {
-      this.#outside.add(fiber);
-    } else this.#outside.delete(fiber);
+  stepped(fiber: FiberRef): void {
+    if (this.#waitsOutside(fiber)) this.#outside.add(fiber);
+    else this.#outside.delete(fiber);
+    if (inspection.isRunnable(fiber)) this.#unfinished.add(fiber);
+    else this.#unfinished.delete(fiber);
     this.lookAgain();
+  }
+
+  #waitsOutside(fiber: FiberRef): boolean {
+    const awaited = inspection.awaitedBy(fiber);
+    return awaited ? !this.#fibers.has(awaited) : inspection.waitsOnHost(fiber);
   }
 
   isHeld(): boolean {
-    for (const { wait } of this.#outside) {
-      if (wait?.state === PENDING) return true;
+    for (const fiber of this.#outside) {
+      if (this.#waitsOutside(fiber)) return true;
     }
     return false;
   }
@@ -103,7 +108,7 @@ export class Driver {
     holding.delete(this);
     if (this.#looking || this.#fibers.size === 0) return;
     this.#looking = true;
-    nextTurn(this.#look);
+    afterTurn(this.#look);
   }
 
   readonly #look = (): void => {
@@ -125,14 +130,9 @@ export class Driver {
     }
   };
 
-  /** Between turns, fibers are in line only while the scheduler is letting the event loop turn. */
+  /** Between turns, a fiber is runnable only if it is looping, and has been held. */
   #isBusy(): boolean {
-    for (const list of [kernel.ready, kernel.passing]) {
-      for (let fiber = list.first; fiber; fiber = fiber.after) {
-        if (this.#fibers.has(fiber)) return true;
-      }
-    }
-    return false;
+    return [...this.#unfinished].some(inspection.isRunnable);
   }
 
   #setAlarm(callback: () => void, delay: number): void {
@@ -176,27 +176,8 @@ export class Driver {
     }
   }
 
-  /** Fails the test with every error so far, and leaves its tasks to the garbage collector. */
   #abandon(): void {
-    const root = this.#root;
-    const task = this.#task;
-    for (const fiber of [...this.#fibers]) {
-      for (const frame of framesFrom(fiber)) {
-        frame.failures?.forEach((stamp, error) => root.record(error, stamp));
-        kernel.gate?.paused.delete(frame);
-      }
-      this.release(fiber);
-    }
-    if (kernel.gate?.paused.size === 0) kernel.gate = undefined;
-    const error = merge(root.failures!);
-    const parent = root.parent!;
-    const { halting } = task;
-    parent.unlink(root);
-    task.fiber = task.halting = undefined;
-    task.settle(REJECTED, error);
-    halting?.settle(REJECTED, error);
-    if (!halting) task.escalate();
-    const { wait } = parent.fiber;
-    if (wait?.subject === root) wait.resolve(undefined);
+    for (const fiber of [...this.#fibers]) this.release(fiber);
+    inspection.abandonTask(this.#root);
   }
 }

@@ -6,10 +6,9 @@ import {
   show,
   type Task,
 } from "../base/mod.ts";
-import { rootFrame } from "../kernel/root.ts";
+import { afterTurn, rootFrame } from "../kernel/mod.ts";
 import { action, run } from "../operations/mod.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
-import { nextTurn } from "./real-time.ts";
 import { startTest } from "./run-test.ts";
 
 /**
@@ -74,8 +73,8 @@ export function explore<T, R = never>(
   return run(function* exploring(): Operation<void> {
     for (let index = 0; index < runs; index++) {
       const seed = first + index;
-      // Each run begins with a whole time slice, as its replay will.
-      yield* action<void>(nextTurn, "the next run");
+      // A turn clears the counts by which a loop is held, so each run begins as its replay will.
+      yield* action<void>(afterTurn, "the next run");
       const test = startTest(rootFrame(), operation, { ...options, seed });
       try {
         yield* test;

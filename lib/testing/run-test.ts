@@ -1,18 +1,17 @@
 import {
   type AnyOperation,
   checkBody,
-  iterateBody,
   type Operation,
   type Satisfied,
   type Task,
 } from "../base/mod.ts";
-import { CLOCK } from "../kernel/clock.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { Lane } from "../kernel/priority.ts";
-import { rootFrame } from "../kernel/root.ts";
-import { runNow } from "../kernel/scheduler.ts";
-import { attach, TaskHandle } from "../kernel/task.ts";
-import { captureZone } from "../kernel/zone.ts";
+import {
+  CLOCK,
+  type FrameRef,
+  rootFrame,
+  runTask,
+  shuffleOrder,
+} from "../kernel/mod.ts";
 import { RANDOM } from "../operations/random.ts";
 import { Driver } from "./driver.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
@@ -55,24 +54,19 @@ export function runTest<T, R = never>(
 
 /** Starts a task on a virtual clock of its own. */
 export function startTest<T>(
-  parent: Frame,
+  parent: FrameRef,
   body: () => AnyOperation<T>,
   options: TestOptions,
 ): Task<T> {
   const { seed } = options;
-  const task = new TaskHandle<unknown>();
-  const zone = captureZone();
-  const fiber = attach(task, parent, parent.ownEnv(), zone, iterateBody, body);
-  if (fiber) {
-    const seeded = seed !== undefined;
+  const seeded = seed !== undefined;
+  return runTask(parent, parent.ownEnv(), body, (fiber) => {
     const clock = new VirtualClock(
       seeded ? seededRandom(seed, TIMERS) : undefined,
     );
-    if (seeded) fiber.lane = new Lane(seededRandom(seed, TASKS));
+    if (seeded) shuffleOrder(fiber, seededRandom(seed, TASKS));
     fiber.ownEnv().set(CLOCK, clock);
     fiber.ownEnv().set(RANDOM, seededRandom(seed ?? 0, JITTER));
-    new Driver(task, clock, options);
-    runNow(fiber, zone);
-  }
-  return task as Task<T>;
+    new Driver(fiber, clock, options);
+  });
 }

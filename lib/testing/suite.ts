@@ -5,13 +5,15 @@ import {
   primitive,
   type Task,
 } from "../base/mod.ts";
-import type { Frame } from "../kernel/frame.ts";
-import { rootFrame } from "../kernel/root.ts";
-import { handleOf, ScopeHandle } from "../kernel/scope.ts";
-import { currentFiber } from "../kernel/state.ts";
-import { runTask } from "../kernel/task.ts";
+import {
+  currentFrame,
+  type FrameRef,
+  handleOf,
+  rootFrame,
+  runTask,
+} from "../kernel/mod.ts";
 import { createQueue, ensure, scoped } from "../operations/mod.ts";
-import { openScope } from "../operations/scope.ts";
+import { ownScope } from "../operations/scope.ts";
 
 export type Body = () => AnyOperation;
 
@@ -29,7 +31,7 @@ export class Suite {
   readonly afterAll: Body[] = [];
   readonly #parent: Suite | undefined;
   readonly #setups = createQueue<Setup>();
-  #frame: Frame | undefined;
+  #frame: FrameRef | undefined;
   #life: Promise<void> | undefined;
   #ready: Promise<void> | undefined;
 
@@ -55,7 +57,7 @@ export class Suite {
   }
 
   /** Starts a task below the suite's, such that its failure spares the suite. */
-  async inside(start: (parent: Frame) => Task<unknown>): Promise<void> {
+  async inside(start: (parent: FrameRef) => Task<unknown>): Promise<void> {
     if (!this.#life) {
       await (this.#parent ? this.#parent.inside(start) : start(rootFrame()));
       return;
@@ -64,8 +66,8 @@ export class Suite {
     const frame = this.#frame!;
     // If something that `beforeAll` started has crashed, that is the news.
     if (frame.failures) await this.#life;
-    const scope = openScope(
-      new ScopeHandle(frame),
+    const scope = ownScope(
+      { frame, env: frame.ownEnv() },
       (_error, escalate) => escalate(),
     );
     try {
@@ -96,7 +98,7 @@ export class Suite {
   }
 
   *#runHooks(): Generator<unknown, void> {
-    this.#frame = currentFiber().frame;
+    this.#frame = currentFrame();
     for (let next; !(next = yield* this.#setups.next()).done;) {
       yield* primitive(iterateBody, next.value.hook);
       next.value.done();

@@ -1,5 +1,5 @@
-import type { Clock } from "../kernel/clock.ts";
 import { heapAdd, type HeapEntry, heapRemove } from "../base/mod.ts";
+import type { Clock } from "../kernel/mod.ts";
 
 /** `key` is the time at which it is due. */
 interface Timer extends HeapEntry {

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { test } from "node:test";
-import { VERSION } from "../../lib/kernel/state.ts";
+import * as door from "../../lib/kernel/mod.ts";
+import { kernel, VERSION } from "../../lib/kernel/state.ts";
 
 const root = join(import.meta.dirname!, "../..");
 const read = (path) => readFileSync(join(root, path), "utf8");
@@ -53,7 +54,7 @@ test("every folder of lib has a place in the order, and imports were found", () 
   assert.deepEqual(sources.filter(({ path }) => layerOf(path) < 0), []);
   assert.ok(
     imports.some(({ from, to }) =>
-      from === "lib/operations/run.ts" && to === "lib/kernel/task.ts"
+      from === "lib/operations/run.ts" && to === "lib/kernel/mod.ts"
     ),
   );
 });
@@ -69,15 +70,40 @@ test("imports point toward the kernel", () => {
   );
 });
 
-test("streams and flow control use nothing of the kernel that schedules or unwinds", () => {
-  const allowed = /\/(types|checks|errors|failures|operation)\.ts$/;
+const inKernel = (path) => path.startsWith("lib/kernel/");
+
+test("the kernel has one door", () => {
   assert.deepEqual(
     offenders(({ from, to }) =>
-      /^lib\/(streams|flow)\//.test(from) && to.startsWith("lib/kernel/") &&
-      !allowed.test(to)
+      !inKernel(from) && inKernel(to) && to !== "lib/kernel/mod.ts"
     ),
     [],
   );
+});
+
+test("the door offers no state and no class of the kernel's", () => {
+  const offered = Object.entries({ ...door, ...door.inspection });
+  assert.ok(offered.length > 0);
+  const raw = offered.filter(([, value]) =>
+    value === kernel || Object.values(kernel).includes(Object(value)) ||
+    (typeof value === "function" && /^class\b/.test(String(value)))
+  );
+  assert.deepEqual(raw.map(([name]) => name), []);
+});
+
+test("no run-time imports form a circle", () => {
+  const atRunTime = Map.groupBy(
+    imports.filter(({ typeOnly }) => !typeOnly),
+    ({ from }) => from,
+  );
+  const cleared = new Set();
+  function visit(path, trail) {
+    assert.ok(!trail.includes(path), [...trail, path].join(" imports "));
+    if (cleared.has(path)) return;
+    for (const { to } of atRunTime.get(path) ?? []) visit(to, [...trail, path]);
+    cleared.add(path);
+  }
+  for (const { path } of sources) visit(path, []);
 });
 
 test("only the adapters depend on a package or a host module", () => {

@@ -12,6 +12,8 @@ import {
   suspend,
   useScope,
 } from "@espalier/core";
+import { runTest } from "@espalier/core/testing";
+import { onClock } from "../support.ts";
 import {
   after,
   closeSlowly,
@@ -213,4 +215,26 @@ describe("a rate limiter", () => {
     assert.equal(times.length, 8);
     for (let i = 2; i < 8; i++) assert.ok(times[i] >= times[i - 2] + 10);
   });
+});
+
+describe("a rate limiter that is used on several clocks", () => {
+  it("carries no times from one test to the next", async () => {
+    const limiter = createRateLimiter({ limit: 1, per: 10 });
+    await runTest(() => sleepThen(5, () => limiter.run(now)));
+    assert.equal(await runTest(() => limiter.run(now)), 0);
+  });
+
+  it("forgets the times of a fake clock that has been removed", async () => {
+    const limiter = createRateLimiter({ limit: 1, per: 10 });
+    await onClock(3_600_000, () => run(() => limiter.run(now)));
+    let started = false;
+    const task = run(() => limiter.run(() => now(started = true)));
+    assert.ok(started);
+    await task;
+  });
+
+  function* sleepThen(duration, operation) {
+    yield* sleep(duration);
+    return yield* operation();
+  }
 });

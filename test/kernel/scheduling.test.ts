@@ -14,10 +14,11 @@ import {
   sleep,
   spawn,
   suspend,
+  timeout,
   useScope,
   withResolvers,
 } from "@espalier/core";
-import { gate, pass, tick } from "../support.ts";
+import { gate, pass, tick, withWork } from "../support.ts";
 
 test("run starts at once, inside a task too, and a child when its parent next waits", async () => {
   const log = [], Name = createContext("name");
@@ -155,15 +156,12 @@ test("a parent and grandparent that keep each other busy starve nobody", async (
 });
 
 test("the order is the same however slow the tasks are", async () => {
-  async function trace(slow) {
+  async function trace(work) {
     const log = [], queue = createQueue();
     function* worker(name) {
       for (let n = 0; n < 200; n++) {
         log.push(name);
-        for (
-          const end = performance.now() + (slow && n % 20 === 0 ? 3 : 0);
-          performance.now() < end;
-        );
+        if (n % 20 === 0) work(3);
         queue.add(n);
         yield* n % 90 === 0 ? pass() : queue.next();
       }
@@ -171,7 +169,7 @@ test("the order is the same however slow the tasks are", async () => {
     await run(() => all(["a", "b", "c"].map(worker)));
     return log.join("");
   }
-  assert.equal(await trace(true), await trace(false));
+  assert.equal(await withWork(trace), await withWork(() => trace(() => {})));
 });
 
 test("run() has started a task's children when it returns, even if the event loop is overdue", async () => {
@@ -225,4 +223,28 @@ test("a task that is only made to give way still reaches its first wait before o
     yield* pass();
   });
   assert.equal(calls, 300);
+});
+
+test("a task's cleanup sees its own store when its parent halts it under another", async () => {
+  const store = new AsyncLocalStorage();
+  let seen;
+  await store.run("alice", () =>
+    run(function* () {
+      const child = yield* spawn(function* () {
+        yield* ensure(() => void (seen = store.getStore()));
+        yield* suspend();
+      });
+      yield* sleep(1);
+      yield* store.run("bob", () => child.halt());
+    }));
+  assert.equal(seen, "alice");
+});
+
+test("tasks that are ready start before the body of a timeout", async () => {
+  const log = [];
+  await run(function* () {
+    yield* spawn(() => call(() => log.push("listener")));
+    yield* timeout(1000, () => call(() => log.push("body")));
+  });
+  assert.deepEqual(log, ["listener", "body"]);
 });

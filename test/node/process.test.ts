@@ -1,6 +1,12 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
@@ -32,6 +38,12 @@ const unhandled = {
   "a failure whose only watcher was halted": `
     const task = run(function* () { yield* sleep(1); throw new Error("unseen"); });
     run(() => task).halt()`,
+  "a failure whose only watcher was paused, and then halted": `
+    const [scope, destroy] = createScope();
+    const task = run(function* () { yield* sleep(1); throw new Error("unseen"); });
+    scope.run(() => task);
+    scope.pause();
+    setTimeout(destroy, 20)`,
 };
 for (const [name, code] of Object.entries(unhandled)) {
   test(`${name} is an unhandled rejection if nobody looks`, () => {
@@ -129,4 +141,43 @@ test("two installed copies share tasks, contexts and error classes", async (t) =
   assert.deepEqual(log, ["value", "rows", "closed"]);
   assert.ok(await failure(task) instanceof second.HaltError);
   assert.ok(!(await failure(task) instanceof second.MissingContextError));
+});
+
+test("a copy with another kernel is named, with both versions and the remedy", async (t) => {
+  const folder = mkdtempSync(join(tmpdir(), "espalier-copy-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  cpSync(dirname(fileURLToPath(entry)), folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), `{ "type": "module" }`);
+  const state = join(folder, "lib/kernel/state.js");
+  writeFileSync(
+    state,
+    readFileSync(state, "utf8").replace(/core#\d+/, "core#999")
+      .replace(/VERSION = ".*"/, `VERSION = "9.0.0"`),
+  );
+  const later = await import(pathToFileURL(join(folder, "mod.js")).href);
+  assert.match(
+    (await failure(first.run(() => later.sleep(1)))).message,
+    /core 9\.0\.0 in a task of \d+\.\d+\.\d+: deduplicate/,
+  );
+  assert.match(
+    (await failure(later.run(() => first.sleep(1)))).message,
+    /core \d+\.\d+\.\d+ in a task of 9\.0\.0: deduplicate/,
+  );
+});
+
+test("async hooks are told when a task's context is destroyed", () => {
+  const { stdout, stderr } = runProgram(
+    `
+    const live = new Set();
+    (await import("node:async_hooks")).createHook({
+      init: (id, type) => type === "Espalier" && live.add(id),
+      destroy: (id) => live.delete(id),
+    }).enable();
+    for (let n = 0; n < 100; n++) run(function* () {});
+    const made = live.size;
+    for (let n = 0; n < 100 && live.size > 1; n++) await new Promise(setImmediate).then(() => gc());
+    console.log(made, live.size <= 1);`,
+    "--expose-gc",
+  );
+  assert.equal(stderr + stdout, "100 true\n");
 });

@@ -1,12 +1,17 @@
 /** Runs one case: once undisturbed, then again with a fault at each step. */
 import { now, type Operation, run, type Task } from "@espalier/core";
-import { addObserver, removeObserver } from "../../lib/inspect/observers.ts";
-import { CLOCK, type Clock } from "../../lib/kernel/clock.ts";
-import { Lane } from "../../lib/kernel/priority.ts";
-import { kernel, type Observer } from "../../lib/kernel/state.ts";
+import {
+  afterTurn,
+  CLOCK,
+  type Clock,
+  inspection,
+  type Observer,
+  shuffleOrder,
+} from "../../lib/kernel/mod.ts";
+import { kernel } from "../../lib/kernel/state.ts";
 import { seededRandom } from "../../lib/testing/random.ts";
-import { nextTurn } from "../../lib/testing/real-time.ts";
 import { VirtualClock } from "../../lib/testing/virtual-clock.ts";
+import { onClock } from "../support.ts";
 import { Flow, Region, World } from "./model.ts";
 import { type Case, print } from "./program.ts";
 import { compile } from "./statements.ts";
@@ -27,12 +32,14 @@ interface Fault {
 const MOST_STEPS = 100_000;
 /** In a run longer than this, the faults are spread over it. */
 const MOST_FAULTS = 200;
+/** No task that has waited fewer times in a row is held, whatever the clock says. */
+const SHORTEST_LOOP = 64;
 /** Promise callbacks that the library may chain before it acts. */
 const TICKS = 12;
 
 const crash = compile([{ kind: "throw", variant: 3, blocks: [] }]);
 
-export const totals = { programs: 0, runs: 0 };
+export const totals = { programs: 0, runs: 0, compared: 0 };
 
 function* collect(world: World, outcome: Operation<unknown>): Operation<void> {
   try {
@@ -82,6 +89,8 @@ class Trial implements Observer {
   readonly root = new Region(undefined, undefined);
   readonly #faults: Fault[];
   steps = 0;
+  /** Whether a task has waited often enough in a row that a slow clock would hold it. */
+  loops = false;
 
   constructor(order: number, faults: Fault[]) {
     const shuffle = order ? seededRandom(order, 1) : undefined;
@@ -96,7 +105,7 @@ class Trial implements Observer {
     this.root.task = run(() => {
       const fiber = kernel.current!;
       fiber.ownEnv().set(CLOCK, countingClock(this.world));
-      if (order) fiber.lane = new Lane(seededRandom(order, 2));
+      if (order) shuffleOrder(fiber, seededRandom(order, 2));
       // `run` returns only when everything waits, and a fault may come before that.
       this.root.task = fiber.owner as unknown as Task<unknown>;
       return body(flow, code);
@@ -109,7 +118,8 @@ class Trial implements Observer {
     if (region) this.world.settled(region, fiber.failures !== undefined);
   }
 
-  stepped(): void {
+  stepped(fiber: { waits: number; links: number }): void {
+    this.loops ||= Math.max(fiber.waits, fiber.links) >= SHORTEST_LOOP;
     const step = this.steps++;
     if (step > MOST_STEPS) throw new Error("the run did not end");
     for (const fault of this.#faults) {
@@ -135,7 +145,12 @@ class Trial implements Observer {
   advance(): Promise<void> | undefined {
     const { world } = this;
     for (;;) {
-      if (kernel.overdue) return new Promise(nextTurn);
+      // The callback that the kernel was in has ended.
+      world.trace?.push(`at rest at ${world.clock.now()}`);
+      if (kernel.burst.held > 0) {
+        if (!this.loops) world.broke("a task was held that was not looping");
+        return new Promise(afterTurn);
+      }
       if (world.needsTicks) return this.#tick();
       const timersLeft = world.clock.untilNext() !== Infinity;
       world.checkAtRest(timersLeft);
@@ -159,53 +174,72 @@ class Trial implements Observer {
     ) {
       world.broke("a task outlived the root");
     }
-    if (kernel.gate) world.broke("a closed scope was kept as paused");
+    if (kernel.pauses) world.broke("a closed scope was kept as paused");
     world.checkAtEnd();
   }
 }
-
-let lastTurn = 0;
 
 async function attempt(
   given: Case,
   code: Code,
   faults: Fault[],
-): Promise<number> {
-  // Within a time slice the scheduler does not pause, so runs repeat exactly.
-  if (performance.now() - lastTurn > 5) {
-    await new Promise<void>(nextTurn);
-    lastTurn = performance.now();
-  }
+  trace?: unknown[],
+): Promise<Trial> {
+  // Now and then the host gets a turn, to print progress and to free what has ended.
+  if (totals.runs % 256 === 0) await new Promise<void>(afterTurn);
   const trial = new Trial(given.order, faults);
   const { world } = trial;
+  world.trace = trace;
   totals.runs++;
-  addObserver(trial);
+  inspection.addObserver(trial);
   try {
     trial.start(code, given.order);
     for (let pause; (pause = trial.advance());) await pause;
     trial.finish();
   } finally {
-    removeObserver(trial);
+    inspection.removeObserver(trial);
   }
   if (world.broken.size === 0 && (world.holder || world.put > 0)) {
     const drained = run(() => drain(world));
-    while (kernel.overdue) await new Promise<void>(nextTurn);
+    while (kernel.burst.held > 0) await new Promise<void>(afterTurn);
     if (world.taken !== world.put || Reflect.get(drained, "fiber")) {
       world.broke("a permit or an item was lost");
     }
   }
-  if (world.broken.size === 0) return trial.steps;
+  if (world.broken.size === 0) return trial;
   // Whatever a stuck run left paused would fail every run after it.
-  kernel.gate = undefined;
+  kernel.pauses = undefined;
+  throw verdict([...world.broken], given, faults);
+}
+
+function verdict(broken: string[], given: Case, faults: Fault[]): Error {
   const injected = faults.map(({ kind, step, target, watched }) =>
     `${kind} at step ${step} (target ${target.toFixed(2)}, watched ${watched})`
   );
-  throw new Error([
-    `Broken: ${[...world.broken].join("; ")}`,
+  return new Error([
+    `Broken: ${broken.join("; ")}`,
     `Program: ${print(given.body)}`,
     `Order: ${given.order || "as run has it"}`,
     `Faults: ${injected.join("; ") || "none"}`,
   ].join("\n"));
+}
+
+/** Runs the case on a host whose clock stands still, and on one whose clock jumps at every reading. Gives the number of steps. */
+async function compareClocks(
+  given: Case,
+  code: Code,
+  faults: Fault[],
+): Promise<number> {
+  const [still, jumping] = [[], []];
+  const { steps, loops } = await onClock(
+    0,
+    () => attempt(given, code, faults, still),
+  );
+  await onClock(50, () => attempt(given, code, faults, jumping));
+  if (loops) return steps;
+  totals.compared++;
+  if (still.join() === jumping.join()) return steps;
+  throw verdict(["the order depended on the host's clock"], given, faults);
 }
 
 /** Throws if any run of the case breaks a rule. */
@@ -220,14 +254,17 @@ export async function execute(given: Case): Promise<void> {
   });
   totals.programs++;
   // The last step is the watcher's, after the program has ended.
-  const steps = await attempt(given, code, []) - 1;
+  const steps = await compareClocks(given, code, []) - 1;
   const stride = Math.ceil(steps / MOST_FAULTS);
+  const middle = stride * Math.floor(steps / stride / 2);
   for (let step = 0; step < steps; step += stride) {
     const faults = [faultAt(step)];
     // A second fault lands in the teardown that the first began.
     if (random() < 0.5) {
       faults.push(faultAt(step + 1 + Math.floor(random() * 5)));
     }
-    await attempt(given, code, faults);
+    // One of the disturbed runs is compared too.
+    const run = step === middle ? compareClocks : attempt;
+    await run(given, code, faults);
   }
 }

@@ -4,10 +4,11 @@ import { execute, totals } from "./execute.ts";
 import { parse } from "./program.ts";
 import { prove, QUICK } from "./prove.ts";
 
-test("random programs keep the rules of lifetimes and errors, with a halt or a crash at every step", async () => {
+test("random programs keep the rules of lifetimes and errors, with a halt or a crash at every step, and in one order on any clock", async () => {
   await prove(QUICK, 1);
   assert.equal(totals.programs, QUICK);
   assert.ok(totals.runs > 5 * QUICK, "faults were injected");
+  assert.ok(totals.compared > 1.5 * QUICK, "runs on two clocks were compared");
 });
 
 /** Programs too rare for the short run to meet. */

@@ -5,8 +5,10 @@
  */
 import {
   causes,
+  createChannel,
   createQueue,
   createSemaphore,
+  createSignal,
   type Scope,
   type Task,
 } from "@espalier/core";
@@ -27,6 +29,8 @@ export class Region {
   task: Task<unknown> | undefined;
   /** For `all` and the like: the code that waits for the members. */
   caller: Flow | undefined;
+  /** For a resource that has not provided yet: the code that waits for it. */
+  awaitedBy: Flow | undefined;
   isFinalizer = false;
   /** It has no body, and closes when it is stopped. */
   bodiless = false;
@@ -42,6 +46,8 @@ export class Region {
   mustStop = false;
   /** Something has happened that allows its body to be stopped. */
   mayStop = false;
+  /** It has been told to stop, but need not unwind before its turn comes. */
+  doomed = false;
   started = false;
   bodyEnded = false;
   /** What its body threw, if anything. */
@@ -83,7 +89,8 @@ export class Region {
   }
 
   mayBeStopped(): boolean {
-    return this.mayStop || Boolean(this.caller?.mayStop()) ||
+    return this.mayStop ||
+      Boolean((this.caller ?? this.awaitedBy)?.mayStop()) ||
       Boolean(this.parent?.isTurnOf(this));
   }
 
@@ -158,6 +165,11 @@ export class Flow {
       (this.outer()?.mustStop() ?? false);
   }
 
+  isDoomed(): boolean {
+    return (this.isBody && this.region.doomed) ||
+      (this.outer()?.isDoomed() ?? false);
+  }
+
   mayStop(): boolean {
     return this.abandoned || (this.joins && this.world.escaped) ||
       (this.isBody && this.region.mayBeStopped()) ||
@@ -166,7 +178,9 @@ export class Flow {
 
   /** The code is going on after a wait, or beginning. */
   resumed(): void {
-    if (this.mustStop()) this.world.broke("code ran after a halt");
+    if (this.mustStop() || this.isDoomed()) {
+      this.world.broke("code ran after a halt");
+    }
   }
 
   /** The code has been halted at a wait. */
@@ -223,6 +237,12 @@ export class World {
   holder: Region | undefined;
   /** Whether promise callbacks have something to do before the next timer. */
   needsTicks = false;
+  /** What has happened, in order, if that is being compared between runs. */
+  trace: unknown[] | undefined;
+  /** The signal and the channel that any statement may send to or read. */
+  readonly broadcasts = [createSignal<number>(), createChannel<number>()];
+  /** The last item sent to each. */
+  readonly sent = [0, 0];
   #tokens = 0;
 
   constructor(clock: VirtualClock) {

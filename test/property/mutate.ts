@@ -19,7 +19,7 @@ const PARTS = [
   "deno.json",
   "deno.lock",
   "package.json",
-  "test/property",
+  "test",
 ];
 
 const project = fileURLToPath(new URL("../..", import.meta.url));

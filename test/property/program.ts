@@ -10,6 +10,9 @@ const KINDS = {
   foreign: [0, 2],
   suspend: [0, 2],
   spin: [0, 0.1],
+  chain: [0, 0.1],
+  send: [0, 2],
+  using: [0, 2],
   throw: [0, 8],
   join: [0, 3],
   haltChild: [0, 4],
@@ -40,6 +43,7 @@ const KINDS = {
   resource: [2, 5],
   all: [2, 4],
   race: [2, 4],
+  allSettled: [2, 2],
   timeout: [1, 2],
   withSignal: [1, 1],
   retry: [1, 2],
@@ -49,6 +53,8 @@ const KINDS = {
   rateLimiter: [1, 1],
   pipe: [1, 1],
   each: [1, 2],
+  listen: [1, 2],
+  channel: [1, 1],
 } as const;
 
 export type Kind = keyof typeof KINDS;

@@ -3,7 +3,10 @@ import {
   acquire,
   action,
   all,
+  allSettled,
   call,
+  type Channel,
+  createChannel,
   createContext,
   createEffect,
   createPipe,
@@ -16,6 +19,7 @@ import {
   ensure,
   lift,
   map,
+  now,
   type Operation,
   type Provide,
   provide,
@@ -27,17 +31,20 @@ import {
   type Scope,
   scoped,
   shield,
+  SignalQueueFactory,
   sleep,
   spawn,
   suspend,
   timeout,
+  unbox,
   until,
   useScope,
   useSupervisor,
+  using,
   withResolvers,
   withSignal,
 } from "@espalier/core";
-import { Failure, type Flow, type Region } from "./model.ts";
+import { Failure, type Flow, type Region, type World } from "./model.ts";
 import type { Block, Kind } from "./program.ts";
 import {
   adopt,
@@ -66,10 +73,16 @@ const fail = createEffect<() => void, "fail">("fail", () => {});
 const ask = createEffect<() => void, "ask">("ask", () => {});
 const pass = lift(() => {});
 
+let statements = 0;
+
 export function compile(block: Block): Code {
   const parts = block.map(({ kind, variant, blocks }): Code => {
     const [first, second] = blocks.map(compile);
-    return (flow) => STATEMENTS[kind](flow, variant, first, second);
+    const id = ++statements;
+    return (flow) => {
+      flow.world.trace?.push(id);
+      return STATEMENTS[kind](flow, variant, first, second);
+    };
   });
   return (flow) => sequence(flow, parts);
 }
@@ -104,16 +117,15 @@ function* boundary(
   }
 }
 
-/** Runs code as the one member of a combinator that may stop it at any time. */
-function member(
+/** Runs code in a boundary that may stop it at any time. */
+function cutShort(
   flow: Flow,
   code: Code,
   combine: (start: () => Operation<Region>) => Operation<unknown>,
 ): Operation<void> {
-  const region = group(flow);
-  const inner = flow.fork(region);
-  region.mayStop = true;
-  return boundary(inner, combine(() => body(inner, code)), [region]);
+  const inner = flow.boundary();
+  inner.region.mayStop = true;
+  return boundary(inner, combine(() => body(inner, code)));
 }
 
 function* members(flow: Flow, races: boolean, codes: Code[]): Operation<void> {
@@ -138,6 +150,7 @@ function* resourceBody(
 ): Operation<void> {
   const serve = () => {
     flow.region.crashesParent = true;
+    flow.region.awaitedBy = undefined;
     return wait(flow, provide(flow.region), ALWAYS);
   };
   const parts = [setUp, () => guard(flow, serve, tearDown)];
@@ -182,6 +195,38 @@ function* twoItems(
   } finally {
     flow.world.release(held);
     yield* sleep(1);
+  }
+}
+
+function* nest(depth: number): Operation<void> {
+  if (depth > 0) yield* yield* spawn(() => nest(depth - 1));
+}
+
+function* announce(channel: Channel<number, void>): Operation<void> {
+  yield* channel.send(0);
+  yield* channel.send(1);
+  yield* channel.close();
+}
+
+/** A subscription to `source` that ends after a while, so that no loop over it lasts. */
+function* briefly(
+  flow: Flow,
+  source: Operation<Queue<number, never>>,
+): Operation<Queue<number, void>> {
+  let queue: Queue<number, void>;
+  const open = () => queue = createQueue();
+  const subscription = yield* SignalQueueFactory.with(open, () => source);
+  flow.world.clock.setTimer(() => queue.close(), 3);
+  return subscription;
+}
+
+function* reporting<T>(world: World, operation: Operation<T>): Operation<T> {
+  try {
+    return yield* call(operation);
+  } catch (error) {
+    world.report(error);
+    world.relayed = true;
+    throw error;
   }
 }
 
@@ -244,14 +289,37 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   suspend: (flow) =>
     flow.bounded ? wait(flow, sleep(5)) : wait(flow, suspend(), ALWAYS),
 
-  /** Enough waits that are over at once to make the task give way. */
+  /** Enough waits that are over at once to make a loop: on a slow clock, or on any. */
   *spin(flow, variant) {
     const over = withResolvers<void>();
     over.resolve();
-    const operation = variant % 2 ? over.operation : call(() => {});
-    for (let turn = 0; turn < 58 + variant; turn++) {
+    const operation = [over.operation, call(() => {}), pass()][variant % 3];
+    // A lift that gives way is a step, and each step is another run.
+    const turns = variant < 6 || variant % 3 === 2 ? 58 : 990;
+    for (let turn = 0; turn < turns + variant; turn++) {
       yield* watch(flow, operation);
     }
+  },
+
+  /** Tasks that each start the next, enough to make a loop on a slow clock. */
+  chain: (flow, variant) => watch(flow, call(nest, 4 + variant * 6)),
+
+  send(flow, variant) {
+    const { world } = flow;
+    const [signal, channel] = world.broadcasts;
+    if (variant % 2 === 0) {
+      signal.send(++world.sent[0]);
+      return now();
+    }
+    return wait(flow, channel.send(++world.sent[1]));
+  },
+
+  using(flow, variant) {
+    const isAsync = variant % 2 === 1;
+    // The forms of a finalizer that are plain and async functions.
+    const form = (variant & 8) + (isAsync ? 3 : 2);
+    const dispose = finalizer(flow, form, compile([]));
+    return using({ [isAsync ? Symbol.asyncDispose : Symbol.dispose]: dispose });
   },
 
   *throw({ world }, variant) {
@@ -476,8 +544,15 @@ const STATEMENTS: Record<Kind, Interpreter> = {
     const operation = resource<Region>((provide) =>
       resourceBody(inner, provide, first, second)
     );
-    if ((yield* wait(flow, operation, ALWAYS)) !== inner.region) {
-      flow.world.broke("a resource gave the wrong value");
+    const { region } = inner;
+    region.awaitedBy = flow;
+    try {
+      if ((yield* wait(flow, operation, ALWAYS)) !== region) {
+        flow.world.broke("a resource gave the wrong value");
+      }
+    } finally {
+      // Its set-up stops with its caller.
+      if (flow.unwound && region.awaitedBy) region.doomed = true;
     }
   },
 
@@ -491,9 +566,26 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   race: (flow, variant, first, second) =>
     members(flow, true, variant < 9 ? [first, second] : [first, second, first]),
 
+  *allSettled(flow, variant, first, second) {
+    const { world } = flow;
+    const region = group(flow);
+    const bodies = [first, second].map((code) => body(flow.fork(region), code));
+    // A halt drops the results that were gathered, as it does any others.
+    const members = bodies.map((member) => reporting(world, member));
+    region.supervises = true;
+    const results = yield* enclose(flow, [region], allSettled(members));
+    for (const [index, result] of results.entries()) {
+      const { completed } = region.entries[index];
+      if (result.ok && !(completed && result.value === region.entries[index])) {
+        world.broke("allSettled gave the wrong result");
+      }
+      if (!result.ok && variant % 2) unbox(result);
+    }
+  },
+
   timeout(flow, variant, first) {
     flow.world.expected.push(/^TimeoutError/);
-    return member(flow, first, (start) => timeout(variant % 4, start));
+    return cutShort(flow, first, (start) => timeout(variant % 4, start));
   },
 
   withSignal(flow, variant, first) {
@@ -503,7 +595,11 @@ const STATEMENTS: Record<Kind, Interpreter> = {
       () => controller.abort(`aborted ${flow.world.token()}`),
       variant % 4,
     );
-    return member(flow, first, (start) => withSignal(controller.signal, start));
+    return cutShort(
+      flow,
+      first,
+      (start) => withSignal(controller.signal, start),
+    );
   },
 
   retry(flow, variant, first) {
@@ -598,5 +694,37 @@ const STATEMENTS: Record<Kind, Interpreter> = {
       if (variant % 3 === 0) return;
       yield* watch(flow, each.next());
     }
+  },
+
+  /** Reads what other statements send to the shared signal or channel. */
+  *listen(flow, variant, first) {
+    const { world } = flow;
+    const which = variant % 2;
+    const source = briefly(flow, world.broadcasts[which]);
+    const heard = new Set<number>();
+    let last: number | undefined;
+    for (const item of yield* watch(flow, each(source))) {
+      // A channel's sender can be halted before it delivers, or be overtaken.
+      if (heard.has(item) || (!which && last && item !== last + 1)) {
+        world.broke("a subscriber lost or repeated an item");
+      }
+      heard.add(last = item);
+      yield* first(flow);
+      if (heard.size === 3) return;
+      yield* watch(flow, each.next());
+    }
+  },
+
+  *channel(flow, _variant, first) {
+    const channel = createChannel<number>();
+    const subscription = yield* channel;
+    let expected = 0;
+    yield* spawn(() => announce(channel));
+    for (const item of yield* watch(flow, each(subscription))) {
+      if (item !== expected++) flow.world.broke("a channel lost an item");
+      yield* first(flow);
+      yield* watch(flow, each.next());
+    }
+    if (expected !== 2) flow.world.broke("a channel lost an item");
   },
 };

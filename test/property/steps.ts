@@ -8,7 +8,6 @@ import {
   useScope,
 } from "@espalier/core";
 import { kernel } from "../../lib/kernel/state.ts";
-import { CLOSED } from "../../lib/kernel/status.ts";
 import { type Flow, Region, type World } from "./model.ts";
 
 export type Code = (flow: Flow) => Operation<unknown>;
@@ -29,6 +28,7 @@ export function* watch<T>(flow: Flow, operation: Operation<T>): Operation<T> {
     halted = false;
     throw error;
   } finally {
+    flow.world.trace?.push(halted ? "halted" : "resumed");
     if (halted) flow.halted();
     else flow.resumed();
   }
@@ -174,7 +174,7 @@ export function adopt({ world, region }: Flow, task: Task<unknown>): void {
 }
 
 export function hasClosed(scope: Scope): boolean {
-  return Reflect.get(scope, "frame").state === CLOSED;
+  return Reflect.get(scope, "frame").isClosed();
 }
 
 /** Opens a scope that has tasks and no body. */

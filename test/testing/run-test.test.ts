@@ -271,7 +271,7 @@ test("a test that is given up leaves nothing behind in the scheduler", async () 
       })
     ), AT_ONCE);
   await assert.rejects(task, /deadlock/);
-  assert.deepEqual([kernel.gate, kernel.observers], [undefined, undefined]);
+  assert.deepEqual([kernel.pauses, kernel.observers], [undefined, undefined]);
   assert.deepEqual(snapshot().children, others);
 });
 

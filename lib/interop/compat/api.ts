@@ -10,8 +10,7 @@ import {
   primitive,
   refusal,
 } from "../../base/mod.ts";
-import type { Environment } from "../../kernel/environment.ts";
-import { handleOf } from "../../kernel/scope.ts";
+import { type EnvironmentRef, handleOf } from "../../kernel/mod.ts";
 
 type Member = (...args: unknown[]) => unknown;
 type Layer = Partial<
@@ -27,7 +26,7 @@ interface Layers {
   readonly max: Layer[];
   readonly min: Layer[];
   /** Where to look for those of the scopes above, which may add more later. */
-  readonly above: Environment | undefined;
+  readonly above: EnvironmentRef | undefined;
 }
 
 /** Where an API keeps the key of its middleware. */
@@ -135,7 +134,7 @@ export function surround(
 /** All the middleware in effect, outermost first. A scope's lies between the `max` and the `min` of its parent. */
 function layersOf(scope: Scope, key: symbol): Layer[] {
   const all: Layer[] = [];
-  let env: Environment | undefined = handleOf("invoke an API", scope).env;
+  let env: EnvironmentRef | undefined = handleOf("invoke an API", scope).env;
   for (let layers; (layers = env?.find(key)?.value as Layers | undefined);) {
     all.unshift(...layers.max);
     all.push(...layers.min);

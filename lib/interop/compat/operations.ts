@@ -1,9 +1,9 @@
 import * as core from "../../../mod.ts";
 import type { Operation, Result, Stream } from "../../../mod.ts";
 import { checkFunction, primitive } from "../../base/mod.ts";
+import { disregard } from "../../kernel/mod.ts";
 import { invoke } from "../../operations/call.ts";
 import { checkMembers } from "../../operations/combine.ts";
-import { disregard } from "../../operations/until.ts";
 import type { Yielded } from "./types.ts";
 
 /**
@@ -34,7 +34,7 @@ export function call(
   ...args: unknown[]
 ): Operation<unknown> {
   checkFunction("call", fn);
-  return primitive(invoke, () => fn(...args));
+  return primitive(invoke, fn, args);
 }
 
 /**
@@ -110,7 +110,7 @@ function* firstToReturn(
     for (const loser of tasks) loser.halt();
     return value;
   } finally {
-    members.forEach(disregard);
+    for (const member of members) disregard(member);
   }
 }
 

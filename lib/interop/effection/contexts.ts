@@ -11,12 +11,12 @@
 import type { Scope as TheirScope } from "effection";
 import {
   type Cell,
-  Environment,
+  type EnvironmentRef,
   type Key,
+  overlay,
   readNow,
-} from "../../kernel/environment.ts";
-import { rootFrame } from "../../kernel/root.ts";
-import { kernel } from "../../kernel/state.ts";
+  rootFrame,
+} from "../../kernel/mod.ts";
 
 type Values = Record<Key, unknown>;
 
@@ -43,7 +43,7 @@ function isShared(key: Key): key is string {
 /** Makes an Effection scope inherit from whichever environment `origin` gives. */
 export function inheritOurs(
   scope: TheirScope,
-  origin: () => Environment,
+  origin: () => EnvironmentRef,
 ): void {
   const values = valuesOf(scope);
   const inherited = new Proxy<Values>(Object.getPrototypeOf(values), {
@@ -63,7 +63,7 @@ export function isChildless(scope: TheirScope): boolean {
 }
 
 /** Moves what was set in an Effection scope to one of ours. */
-export function moveToOurs(scope: TheirScope, env: Environment): void {
+export function moveToOurs(scope: TheirScope, env: EnvironmentRef): void {
   const values = valuesOf(scope);
   for (const name of Object.keys(values).filter(isShared)) {
     env.set(name, values[name]);
@@ -72,34 +72,29 @@ export function moveToOurs(scope: TheirScope, env: Environment): void {
 }
 
 /** Moves what was set in one of our scopes to Effection's. */
-export function moveToTheirs(env: Environment, scope: TheirScope): void {
+export function moveToTheirs(env: EnvironmentRef, scope: TheirScope): void {
   const values = valuesOf(scope);
-  for (const cell of [env.first, ...env.others?.values() ?? []]) {
-    if (!cell || !isShared(cell.key) || cell.pending) continue;
+  for (const cell of env.cells()) {
+    if (!isShared(cell.key) || cell.pending) continue;
     values[cell.key] = cell.value;
     env.delete(cell.key);
   }
 }
 
 /** A link in our chain of contexts that stands for an Effection scope and those above it. */
-export class TheirEnvironment extends Environment {
-  readonly values: Values;
-
-  constructor(scope: TheirScope) {
-    const values = valuesOf(scope);
-    const origin = values[ORIGIN] as Environment | undefined;
-    super(origin ?? rootFrame().env, rootFrame());
-    this.frame = undefined;
-    this.values = values;
-  }
-
-  override local(key: Key): Cell | undefined {
-    if (!isShared(key)) return undefined;
-    // Effection does not say when a value changes, so no lookup may remember this one.
-    kernel.contextVersion++;
-    passing = true;
-    const value = this.values[key];
-    passing = false;
-    return value === undefined ? undefined : { key, value, pending: undefined };
-  }
+export function theirEnvironment(scope: TheirScope): EnvironmentRef {
+  const values = valuesOf(scope);
+  const origin = values[ORIGIN] as EnvironmentRef | undefined;
+  return overlay(origin ?? rootFrame().env, {
+    // Effection does not say when a value changes.
+    isVolatile: isShared,
+    cells: () => [],
+    local(key): Cell | undefined {
+      if (!isShared(key)) return undefined;
+      passing = true;
+      const value = values[key];
+      passing = false;
+      return value === undefined ? value : { key, value, pending: undefined };
+    },
+  });
 }

@@ -1,12 +1,18 @@
 import * as effection from "effection";
-import type { Environment } from "../../kernel/environment.ts";
 import { causes, merge, type Operation, primitive } from "../../base/mod.ts";
-import type { Finalizer, Frame } from "../../kernel/frame.ts";
-import { currentFiber, kernel, PARKED } from "../../kernel/state.ts";
-import { action, until } from "../../operations/mod.ts";
+import {
+  currentFrame,
+  type EnvironmentRef,
+  type FinalizerRef,
+  type FrameRef,
+  handleOf,
+  outsideTask,
+  scopeOf,
+} from "../../kernel/mod.ts";
+import { action, suspend, until } from "../../operations/mod.ts";
 import { toOperation } from "../../operations/shield.ts";
 import { inheritOurs, isChildless, moveToOurs } from "./contexts.ts";
-import { type Outcome, outsideOurTask, unwrap } from "./crossing.ts";
+import { type Outcome, unwrap } from "./crossing.ts";
 
 /**
  * Runs an operation of the real `effection` package inside one of our tasks. It
@@ -33,14 +39,14 @@ export function fromEffection<T>(
 }
 
 /** The host that each scope used last. Reusing it keeps a loop of calls from piling hosts up. */
-const latest = new WeakMap<Frame, Host>();
+const latest = new WeakMap<FrameRef, Host>();
 
 function* cross<T>(operation: effection.Operation<T>): Generator<unknown, T> {
-  const { frame } = currentFiber();
+  const frame = currentFrame();
   // A task that has halted itself starts nothing more.
-  if (frame.isDue()) yield PARKED.value;
+  if (frame.isDue()) yield* suspend();
   const env = frame.ownEnv();
-  const home = env.frame!;
+  const home = handleOf("cross", scopeOf(frame)).frame;
   let host = latest.get(home);
   if (!host?.isFree()) latest.set(home, host = new Host(home));
   const job: Job = { operation, outcome: undefined, wake: undefined };
@@ -74,11 +80,11 @@ interface Job {
  * It is halted by a finalizer of `home`, whose failure its own is.
  */
 class Host {
-  readonly home: Frame;
-  env: Environment | undefined = undefined;
+  readonly home: FrameRef;
+  env: EnvironmentRef | undefined = undefined;
   scope: effection.Scope | undefined = undefined;
   task: effection.Task<void> | undefined = undefined;
-  finalizer: Finalizer | undefined = undefined;
+  finalizer: FinalizerRef | undefined = undefined;
   /** The job whose caller is waiting. */
   job: Job | undefined = undefined;
   /** Hands the idle task its next job. */
@@ -90,7 +96,7 @@ class Host {
   /** What the task failed with while it was being halted, for `close` to throw. */
   ending: Promise<unknown[]> | undefined = undefined;
 
-  constructor(home: Frame) {
+  constructor(home: FrameRef) {
     this.home = home;
   }
 
@@ -99,13 +105,13 @@ class Host {
       isChildless(this.scope!);
   }
 
-  accept(job: Job, env: Environment, frame: Frame): void {
+  accept(job: Job, env: EnvironmentRef, frame: FrameRef): void {
     // Whatever the job acquires must close before all that is older.
-    if (this.finalizer) this.home.unlink(this.finalizer);
-    this.finalizer = frame.defer(primitive(() => this.close()));
+    this.finalizer?.cancel();
+    this.finalizer = frame.defer(() => this.close());
     this.env = env;
     this.job = job;
-    outsideOurTask(() => {
+    outsideTask(() => {
       if (this.offer) return this.offer(job);
       this.task = effection.run(() => this.serve(job));
       this.ending = this.task.then(() => [], (error) => this.failed(error));
@@ -166,8 +172,8 @@ class Host {
     if (!task) return;
     this.task = undefined;
     this.closing = true;
-    this.home.unlink(this.finalizer!);
-    const halting = outsideOurTask(() =>
+    this.finalizer!.cancel();
+    const halting = outsideTask(() =>
       task.halt().then(() => [], (error) => [error])
     );
     const [teardown, own] = yield* until(Promise.all([halting, ending!]));
@@ -175,7 +181,7 @@ class Host {
       [...own.filter((error) => !isHalt(error)), ...teardown].flatMap(causes),
     );
     if (errors.size > 0) {
-      throw merge([...errors].map((error) => [error, ++kernel.stamp]));
+      throw merge([...errors].map((error, order) => [error, order]));
     }
   }
 }

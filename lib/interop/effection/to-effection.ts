@@ -3,17 +3,23 @@ import {
   type AnyOperation,
   merge,
   type Operation,
+  type Run,
   type Satisfied,
   suppress,
 } from "../../base/mod.ts";
-import { Fiber, type Owner } from "../../kernel/fiber.ts";
-import { rootFrame } from "../../kernel/root.ts";
-import { runNow } from "../../kernel/scheduler.ts";
-import { captureZone } from "../../kernel/zone.ts";
+import {
+  captureZone,
+  createChild,
+  type FiberRef,
+  isScope,
+  outsideTask,
+  type Owner,
+  rootFrame,
+} from "../../kernel/mod.ts";
 import { suspend } from "../../operations/mod.ts";
 import { toOperation } from "../../operations/shield.ts";
-import { moveToTheirs, TheirEnvironment } from "./contexts.ts";
-import { type Outcome, outsideOurTask, unwrap } from "./crossing.ts";
+import { moveToTheirs, theirEnvironment } from "./contexts.ts";
+import { type Outcome, unwrap } from "./crossing.ts";
 
 /**
  * Runs one of our operations, its requirements met, under the real `effection`
@@ -43,7 +49,7 @@ type Steps<T> = Generator<effection.Effect<unknown>, T>;
 function* cross<T>(operation: Operation<T>): Steps<T> {
   const scope = yield* effection.useScope();
   // It is already in one of our tasks.
-  if ("frame" in scope) return yield* operation as effection.Operation<T>;
+  if (isScope(scope)) return yield* operation as effection.Operation<T>;
   const guest = new Guest(scope, operation);
   yield* scope.spawn(() => guest.keep());
   yield guest.answering();
@@ -58,10 +64,10 @@ function* cross<T>(operation: Operation<T>): Steps<T> {
  * Effection resumes the caller of a halted generator whose `finally` waits. So
  * teardown is waited for in the exit of an effect instead, where that is safe.
  */
-class Guest implements Owner {
+class Guest implements Owner<undefined> {
   readonly scope: effection.Scope;
   readonly operation: AnyOperation;
-  fiber: Fiber | undefined = undefined;
+  fiber: FiberRef | undefined = undefined;
   /** The operation's outcome, and whether the caller has resumed with it. */
   outcome: Outcome | undefined = undefined;
   received = false;
@@ -129,25 +135,32 @@ class Guest implements Owner {
 
   start(): void {
     if (this.ended) return this.finish();
-    const zone = captureZone();
-    const env = new TheirEnvironment(this.scope);
-    this.fiber = new Fiber(rootFrame(), env, zone, this, serve, this);
-    runNow(this.fiber, zone);
+    const env = theirEnvironment(this.scope);
+    this.fiber = createChild(rootFrame(), env, captureZone(), this);
+    this.fiber.startNow();
+  }
+
+  open(): Run {
+    return serve(this);
+  }
+
+  namesake(): unknown {
+    return toEffection;
   }
 
   stop(stopped: () => void): void {
     const { fiber } = this;
     this.onEnd.push(stopped);
     if (!fiber) this.finish();
-    else if (fiber.interrupt()) runNow(fiber, undefined);
+    else fiber.haltNow();
   }
 
   answer(outcome: Outcome): void {
     this.outcome = outcome;
-    outsideOurTask(() => this.onOutcome?.());
+    outsideTask(() => this.onOutcome?.());
   }
 
-  settled(fiber: Fiber): void {
+  settled(fiber: FiberRef): void {
     this.fiber = undefined;
     if (fiber.failures) {
       const failure = { error: merge(fiber.failures) };
@@ -159,7 +172,7 @@ class Guest implements Owner {
 
   finish(): void {
     this.ended = true;
-    for (const callback of this.onEnd.splice(0)) outsideOurTask(callback);
+    for (const callback of this.onEnd.splice(0)) outsideTask(callback);
   }
 }
 
@@ -175,5 +188,5 @@ function* serve(guest: Guest): Generator<unknown, void> {
   moveToTheirs(env, guest.scope);
   guest.answer(outcome);
   // With nothing left to own, it ends now, so that a loop of calls piles nothing up.
-  if (fiber.newest || env.scope) yield* suspend();
+  if (fiber.ownsAnything()) yield* suspend();
 }

@@ -6,19 +6,18 @@
  * @module
  */
 import { type Context, context } from "@opentelemetry/api";
-import { kernel } from "../../kernel/state.ts";
-import { captureZone, type Zone } from "../../kernel/zone.ts";
-import { readSlot, writeSlot } from "../../operations/internals.ts";
+import { captureZone, currentFrame, type Zone } from "../../kernel/mod.ts";
 
 const SLOT = /* @__PURE__ */ Symbol.for("@espalier/core.otel");
 
 /** The context of the nearest span in the scope tree, or else the active one. */
 export function currentContext(): Context {
-  return readSlot<Context>(SLOT) ?? context.active();
+  return currentFrame().env.find(SLOT)?.value as Context | undefined ??
+    context.active();
 }
 
 export function setScopeContext(value: Context): void {
-  writeSlot(SLOT, value);
+  currentFrame().ownEnv().set(SLOT, value);
 }
 
 /**
@@ -29,11 +28,10 @@ export function setScopeContext(value: Context): void {
 export function zoneWith(active: Context): Zone {
   const host = captureZone();
   return {
-    runInAsyncScope(fn, self, argument) {
-      // The scheduler skips a known zone after a promise, trusting the host to restore it.
-      kernel.zone = undefined;
-      const enter = () => context.with(active, fn, self, argument);
-      return host ? host.runInAsyncScope(enter, null, undefined) : enter();
+    isCustom: true,
+    runInAsyncScope<T>(fn: () => T): T {
+      const enter = (): T => context.with(active, fn);
+      return host ? host.runInAsyncScope(enter) : enter();
     },
   };
 }

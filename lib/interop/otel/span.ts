@@ -17,10 +17,9 @@ import {
   type Requirements,
   type Run,
 } from "../../base/mod.ts";
-import { VERSION } from "../../kernel/state.ts";
+import { type BoundaryRef, VERSION, zonedBoundary } from "../../kernel/mod.ts";
 import { currentContext, setScopeContext, zoneWith } from "./current.ts";
 import { recordFailure } from "./record.ts";
-import { ZonedFrame } from "./zoned-frame.ts";
 
 /**
  * OpenTelemetry's options for a span (`kind`, `attributes`, `links`, `startTime`
@@ -134,7 +133,7 @@ function* runSpan<T>({ name, body, options }: Plan<T>): Run<T> {
   const started = tracer.startSpan(name, rest, parent);
   const active = trace.setSpan(parent, started);
   const opening = { body, started, active };
-  const frame = new ZonedFrame(zoneWith(active), open<T>, opening);
+  const frame = zonedBoundary(zoneWith(active), open<T>, opening);
   try {
     return yield* primitive(itself<T>, frame);
   } finally {
@@ -152,7 +151,7 @@ function open<T>({ body, started, active }: Opening<T>): Run<T> {
 }
 
 /** Reads the outcome from the frame, since a halt carries teardown errors past every `catch`. */
-function end<T>(started: Span, frame: ZonedFrame<T, Opening<T>>): void {
+function end<T>(started: Span, frame: BoundaryRef<T>): void {
   try {
     try {
       if (frame.wasHalted()) started.setAttribute("espalier.cancelled", true);

@@ -1,0 +1,118 @@
+import { ENDED, type Operation, primitive, type Run } from "../base/mod.ts";
+import {
+  currentFrame,
+  currentZone,
+  type EnvironmentRef,
+  type FiberRef,
+  type FinalizerRef,
+  type FrameRef,
+  type Key,
+  startWait,
+  stopTogether,
+  type WaitKind,
+  type Zone,
+} from "../kernel/mod.ts";
+import { closingOrder } from "./closing-order.ts";
+import { Factory, obtain } from "./factory.ts";
+
+/**
+ * The factories of one run of `provide`. Each runs in a fiber under `frame`, and
+ * stays there once it has its value, holding what it acquired.
+ *
+ * While any is open, the frame's newest child is `finalizer`. So the kernel asks
+ * `closeOne` for the order.
+ */
+export class Wiring {
+  readonly frame: FrameRef;
+  /** Holds the bindings. */
+  readonly env: EnvironmentRef;
+  /** The async context around `provide`, which a lazy factory gets too, whoever asks. */
+  readonly zone: Zone | undefined = currentZone();
+  readonly factories: Map<Key, Factory> = new Map();
+  /** The factory that each view of the bindings is for. */
+  readonly viewers: Map<EnvironmentRef, Factory> = new Map();
+  /** The factories that have started and not closed. */
+  readonly open: Set<Factory> = new Set();
+  /** How many have been built. */
+  built = 0;
+  /** The rest of the closing order, until a new factory or a new dependency outdates it. */
+  order: Iterator<Factory, undefined> | undefined = undefined;
+  finalizer: FinalizerRef | undefined = undefined;
+
+  constructor(frame: FrameRef, env: EnvironmentRef) {
+    this.frame = frame;
+    this.env = env;
+  }
+
+  /** Binds `name` to a factory, which is not started yet. */
+  add(name: string, operation: Operation<unknown>, lazy: boolean): void {
+    this.factories.set(name, new Factory(this, name, operation, lazy));
+  }
+
+  /** Builds all but the lazy ones, at the same time. */
+  *build(): Generator<unknown, void> {
+    const eager = [...this.factories.values()].filter(({ lazy }) => !lazy);
+    for (const factory of eager) factory.start();
+    for (const factory of eager) {
+      if (factory.ended.isPending()) yield* primitive(startBuilding, factory);
+      if (!factory.isBuilt()) yield* obtain(factory);
+    }
+  }
+
+  opened(factory: Factory): void {
+    this.open.add(factory);
+    this.order = undefined;
+    this.renewFinalizer();
+  }
+
+  renewFinalizer(): void {
+    this.finalizer?.cancel();
+    this.finalizer = this.frame.defer(closeOne, this);
+  }
+
+  /** The factory here on whose behalf the running code runs, if any. */
+  asker(): Factory | undefined {
+    let env: EnvironmentRef | undefined = currentFrame().env;
+    for (; env && env !== this.env; env = env.parent) {
+      const factory = this.viewers.get(env);
+      if (factory) return factory;
+    }
+  }
+
+  /** The fibers of the factories that have started and have no value yet. */
+  unbuilt(): FiberRef[] {
+    return [...this.open].filter((factory) => !factory.isBuilt())
+      .map(({ fiber }) => fiber!);
+  }
+}
+
+/** The wait of `provide` for one factory. If that is halted, all that are half built stop together. */
+const building: WaitKind<void, Factory> = {
+  describe: ({ subject }) => `factory(${subject.name})`,
+  members: ({ subject }) => subject.wiring.unbuilt(),
+  begin(wait): void {
+    wait.subject.builder = wait;
+  },
+  end({ subject }, delivered): void {
+    subject.builder = undefined;
+    if (!delivered) stopTogether(subject.wiring.unbuilt());
+  },
+};
+
+function startBuilding(factory: Factory): Run<void> {
+  return startWait(building, factory);
+}
+
+function closeOne(wiring: Wiring): Run {
+  const factory = (wiring.order ??= closingOrder(wiring.open)).next().value;
+  if (factory) {
+    wiring.renewFinalizer();
+    factory.released.resolve();
+    return factory.fiber!.close();
+  }
+  // Whoever asked may have been halted just as a lazy factory failed.
+  for (const { ended, failure } of wiring.factories.values()) {
+    if (failure && !ended.isSeen()) wiring.frame.record(failure.error);
+  }
+  return ENDED;
+}

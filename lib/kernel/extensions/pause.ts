@@ -1,0 +1,61 @@
+/**
+ * Keeps the fibers of paused scopes from running. The seam is `kernel.pauses`: the
+ * scheduler asks it before it runs a fiber from the queue, and a frame tells it
+ * on being interrupted and on closing.
+ *
+ * @module
+ */
+import { dequeue } from "../scheduler/queue.ts";
+import { batch, wake } from "../scheduler/scheduler.ts";
+import { kernel } from "../state.ts";
+import { CLOSING } from "../status.ts";
+import type { Fiber } from "../tree/fiber.ts";
+import type { Frame } from "../tree/frame.ts";
+
+export class Pauses {
+  readonly frames: Set<Frame> = new Set();
+  /** The fibers that would be ready, were they not paused. */
+  readonly kept: Set<Fiber> = new Set();
+
+  /** Takes a ready fiber out of the queue if, looking upward, a paused frame comes before an interrupted one. */
+  keeps(fiber: Fiber): boolean {
+    let frame: Frame | undefined = fiber.frame;
+    for (; frame && !frame.interruption; frame = frame.parent) {
+      if (!this.frames.has(frame)) continue;
+      dequeue(fiber);
+      this.kept.add(fiber);
+      return true;
+    }
+    return false;
+  }
+
+  /** Ends the pause of `frame`, and puts the fibers under it back in line. Those still paused are kept again. */
+  release(frame: Frame): void {
+    if (!this.frames.delete(frame) && !frame.interruption) return;
+    if (this.frames.size === 0) kernel.pauses = undefined;
+    const fibers = [frame.fiber];
+    for (const fiber of fibers) {
+      if (this.kept.delete(fiber)) wake(fiber);
+      if (this.kept.size === 0) return;
+      for (let inner = fiber.frame;; inner = inner.parent!) {
+        for (const child of inner.childFibers()) fibers.push(child);
+        if (inner === fiber || inner === frame) break;
+      }
+    }
+  }
+}
+
+export function pause(frame: Frame): void {
+  if (frame.state < CLOSING) (kernel.pauses ??= new Pauses()).frames.add(frame);
+}
+
+export function resume(frame: Frame): void {
+  batch(() => kernel.pauses?.release(frame), undefined);
+}
+
+/** Drops a frame that will never run again, and wakes nothing. */
+export function forget(frame: Frame): void {
+  kernel.pauses?.kept.delete(frame.fiber);
+  kernel.pauses?.frames.delete(frame);
+  if (kernel.pauses?.frames.size === 0) kernel.pauses = undefined;
+}

@@ -1,0 +1,3 @@
+export * from "./abandon.ts";
+export * from "./describe.ts";
+export * from "./observers.ts";

@@ -1,0 +1,167 @@
+/**
+ * Runs fibers, in the order that queue.ts gives and each in its own zone.
+ *
+ * Whoever enters the kernel from outside begins a burst, which lasts until no
+ * fiber is ready. So between bursts the queue is empty, and a callback resumes
+ * only the fibers that it wakes, and those that they wake.
+ *
+ * @module
+ */
+import { rescueStranded } from "../extensions/overflow.ts";
+import { kernel } from "../state.ts";
+import { CLOSED, HELD, READY, RUNNING, WAITING } from "../status.ts";
+import type { Fiber } from "../tree/fiber.ts";
+import { beginBurst, countWait, isLooping, lap, noteStep } from "./loops.ts";
+import {
+  dequeue,
+  enqueue,
+  IN_TURN,
+  nextInLine,
+  type Place,
+  queueIsEmpty,
+} from "./queue.ts";
+import { afterTurn } from "./turn.ts";
+import { enterZone, type Zone } from "./zone.ts";
+
+/** Steps may nest this deep on the native stack. Deeper ones go through the queue. */
+const DEEPEST_NESTING = 64;
+
+const { burst, stranded } = kernel;
+
+/**
+ * Calls `fn`, and runs the fibers that it wakes only afterwards, so that they run
+ * in order. `zone` is the one known to be in effect. `byHost` is false in a
+ * promise callback, which says nothing of whether the event loop has turned.
+ */
+export function batch<A>(
+  fn: (argument: A) => void,
+  argument: A,
+  zone?: Zone,
+  byHost = true,
+): void {
+  if (burst.depth > 0) return fn(argument);
+  beginBurst(byHost);
+  burst.depth = 1;
+  try {
+    fn(argument);
+  } finally {
+    try {
+      drain(zone);
+    } finally {
+      burst.depth = 0;
+    }
+  }
+}
+
+/** Makes a parked fiber ready. Outside a burst, that runs it and all that it wakes. */
+export function wake(fiber: Fiber, place: Place = IN_TURN): void {
+  if (burst.depth === 0) return batch(wake, fiber);
+  if (fiber.status === READY || fiber.status === RUNNING) return;
+  dequeue(fiber);
+  enqueue(fiber, place);
+}
+
+/** Runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
+export function runNow(fiber: Fiber, zone: Zone | undefined): void {
+  if (burst.depth === 0) return batch(() => runNow(fiber, zone), 0, zone);
+  if (burst.depth >= DEEPEST_NESTING || stranded.fibers.length > 0) {
+    return wake(fiber);
+  }
+  burst.depth++;
+  try {
+    if (fiber.zone === zone || fiber.zone === undefined) step(fiber);
+    else enterZone(fiber.zone, step, fiber);
+  } catch (error) {
+    // The stack has overflowed, so nothing can be called here. See overflow.ts.
+    stranded.fibers[stranded.fibers.length] = fiber;
+    stranded.error = error;
+  } finally {
+    burst.depth--;
+  }
+}
+
+/** Whether a fiber that gives way would be resumed at once, so need not park. */
+export function nobodyToGiveWayTo(): boolean {
+  return queueIsEmpty() && kernel.pauses === undefined;
+}
+
+/**
+ * Stands in for a wait that is over at once, for callers that can then do without
+ * a `Wait`. It gives false if the running task is halted or looping, and must wait.
+ */
+export function mayGoOn(): boolean {
+  const fiber = kernel.current;
+  return fiber !== undefined && !fiber.frame.isDue() && !countWait(fiber);
+}
+
+function drain(zone: Zone | undefined): void {
+  for (let fiber = take(); fiber !== undefined;) {
+    fiber = fiber.zone === zone || fiber.zone === undefined
+      ? stepWhileInZone(fiber)
+      : enterZone(fiber.zone, stepWhileInZone, fiber);
+  }
+}
+
+/** Entering a zone costs more than a step, so neighbours share one entry. Returns the first fiber of another. */
+function stepWhileInZone(first: Fiber): Fiber | undefined {
+  let fiber: Fiber | undefined = first;
+  const { zone } = first;
+  do {
+    step(fiber);
+    fiber = take();
+  } while (fiber !== undefined && fiber.zone === zone);
+  return fiber;
+}
+
+/** The fiber to run next, if there is one. */
+function take(): Fiber | undefined {
+  if (stranded.fibers.length > 0) rescueStranded(wake);
+  for (;;) {
+    const fiber = nextInLine();
+    if (fiber !== undefined) {
+      if (!kernel.pauses?.keeps(fiber)) return fiber;
+    } else {
+      if (kernel.observers === undefined) return;
+      for (const observer of kernel.observers) observer.idle?.();
+      if (queueIsEmpty()) return;
+    }
+  }
+}
+
+/** Runs a fiber up to its next wait, or to its end. */
+function step(fiber: Fiber): void {
+  const outer = kernel.current;
+  let closed = fiber.state === CLOSED;
+  dequeue(fiber);
+  noteStep(fiber);
+  kernel.current = fiber;
+  fiber.status = RUNNING;
+  try {
+    // The newest link of a long chain is held before it starts.
+    closed ||= (fiber.run !== undefined || !isLooping(fiber)) &&
+      fiber.advance();
+  } finally {
+    kernel.current = outer;
+    fiber.status = WAITING;
+  }
+  lap(fiber);
+  if (closed) fiber.settle();
+  else if (isLooping(fiber)) hold(fiber);
+  else if (fiber.wait?.isOver()) {
+    enqueue(fiber, fiber.wait.kind.givesWay ?? IN_TURN);
+  }
+  if (kernel.observers) {
+    for (const observer of kernel.observers) observer.stepped?.(fiber);
+  }
+}
+
+/** Keeps a looping fiber back for one turn. Each arranges its own, so that it never resumes in a stranger's callback. */
+function hold(fiber: Fiber): void {
+  afterTurn(() => {
+    burst.held--;
+    fiber.waits = fiber.links = 0;
+    if (fiber.status === HELD) wake(fiber);
+  });
+  burst.held++;
+  fiber.status = HELD;
+}

@@ -1,0 +1,34 @@
+import { builtinModule } from "./host.ts";
+
+/**
+ * A snapshot of the host's async context: every `AsyncLocalStorage` store at
+ * one moment. A fiber always runs in the zone of the `run` it descends from,
+ * whoever wakes it.
+ */
+export interface Zone {
+  runInAsyncScope<T>(fn: () => T): T;
+  /** Set if it holds more than the host's context, so a promise callback does not restore it. */
+  readonly isCustom?: true;
+}
+
+const Resource = builtinModule("async_hooks")?.AsyncResource;
+
+/** The zone in effect now, on hosts that have such a thing. */
+export function captureZone(): Zone | undefined {
+  return Resource && new Resource("Espalier");
+}
+
+/**
+ * Calls `fn` in a copy of `zone`. Before Node 24, `storage.run` works by writing
+ * to the snapshot in effect, and other fibers that enter `zone` would see that.
+ */
+export function enterZone<A, T>(
+  zone: Zone,
+  fn: (argument: A) => T,
+  argument: A,
+): T {
+  const call = (): T => fn(argument);
+  return zone.runInAsyncScope(
+    Resource ? () => captureZone()!.runInAsyncScope(call) : call,
+  );
+}

@@ -1,0 +1,181 @@
+import { Answer, ENDED, merge, primitive, type Run } from "../../base/mod.ts";
+import type { Environment } from "../contexts/environment.ts";
+import type { FiberRef, Owner } from "../refs.ts";
+import { batch, runNow } from "../scheduler/scheduler.ts";
+import { currentFiber, kernel } from "../state.ts";
+import { Boundary } from "../tree/boundary.ts";
+import { type Fiber, fork } from "../tree/fiber.ts";
+import type { Child, Finalizer } from "../tree/finalizer.ts";
+import type { Frame } from "../tree/frame.ts";
+import { Outcome } from "../waiting/future.ts";
+import { suspension } from "../waiting/suspension.ts";
+
+/**
+ * A child scope that its user steps into and out of, and can end early. It is
+ * what a loop over a stream needs and a boundary cannot give, since the loop's
+ * body lies between the stream's steps and is no part of them.
+ *
+ * - A visit runs in the visitor's own task, so no halt can come between its
+ *   result and the visitor. What it starts belongs to the side scope.
+ * - A failure in the side scope ends it and the visit, and is kept for `close`.
+ * - A failure that `close` does not collect is that of the surrounding scope.
+ */
+export interface SideScopeRef {
+  /** Whether everything in it has finished closing. */
+  readonly ended: boolean;
+  /** Runs `start(argument)` inside. It gives `undefined` if the side scope ends first. One at a time. */
+  visit<T, A>(
+    start: (argument: A) => Run<T>,
+    argument: A,
+  ): Iterable<unknown, T | undefined>;
+  /** Adds a failure to those that `close` will throw. */
+  fail(error: unknown): void;
+  hasFailed(): boolean;
+  /** Ends it, waits for its teardown, and throws its failures. */
+  close(): Generator<unknown, void>;
+  /** Starts to end it, where waiting is not possible. The surrounding scope does the waiting. */
+  abandon(): void;
+  /** Whether the scope in which it was opened has closed. */
+  outlived(): boolean;
+}
+
+class SideScope implements SideScopeRef, Owner {
+  /** The idle task that owns what visits start. */
+  readonly holder: Fiber;
+  readonly home: Frame;
+  ended = false;
+  abandoned = false;
+  visiting: Frame | undefined = undefined;
+  failures: Map<unknown, number> | undefined = undefined;
+  /** Passes `failures` on if `home` closes first. */
+  reminder: Finalizer | undefined = undefined;
+  closing: Outcome<void> | undefined = undefined;
+
+  constructor() {
+    const holder = this.holder = fork(currentFiber(), this, undefined);
+    this.home = holder.parent!;
+    holder.ownEnv();
+    holder.startNow();
+  }
+
+  open(): Run {
+    return suspension;
+  }
+
+  visit<T, A>(
+    start: (argument: A) => Run<T>,
+    argument: A,
+  ): Iterable<unknown, T | undefined> {
+    return new Visit(this, start, argument);
+  }
+
+  fail(error: unknown, stamp: number = ++kernel.stamp): void {
+    if (this.abandoned) return this.home.crash(error, stamp);
+    if (!this.failures?.has(error)) {
+      (this.failures ??= new Map()).set(error, stamp);
+    }
+    this.reminder ??= this.home.defer(() => (this.abandon(), ENDED));
+  }
+
+  hasFailed(): boolean {
+    return this.failures !== undefined;
+  }
+
+  *close(): Generator<unknown, void> {
+    this.stop();
+    // The teardown may have halted the caller, and then that lands here.
+    if (!this.ended || currentFiber().frame.isDue()) {
+      const closing = this.closing ??= new Outcome();
+      yield* primitive(() => closing.join("closing"));
+    }
+    const failures = this.collect();
+    if (failures) throw merge(failures);
+  }
+
+  abandon(): void {
+    this.abandoned = true;
+    this.collect()?.forEach((stamp, error) => this.fail(error, stamp));
+    this.stop();
+  }
+
+  outlived(): boolean {
+    return this.home.isClosed();
+  }
+
+  stop(): void {
+    batch(stopHolder, this.holder);
+  }
+
+  collect(): Map<unknown, number> | undefined {
+    const { failures } = this;
+    this.reminder?.cancel();
+    this.failures = this.reminder = undefined;
+    return failures;
+  }
+
+  blocksParent(): boolean {
+    return this.visiting !== undefined || this.closing !== undefined;
+  }
+
+  settled(holder: FiberRef): void {
+    this.ended = true;
+    holder.failures?.forEach((stamp, error) => this.fail(error, stamp));
+    this.visiting?.halt();
+    this.closing?.resolve();
+  }
+}
+
+function stopHolder(holder: Fiber): void {
+  if (holder.interrupt()) runNow(holder, undefined);
+}
+
+/** A boundary that can be interrupted like any other, but has the holder's contexts and hands it all its children. */
+class Visit<T> extends Boundary<T | undefined> {
+  declare readonly side: SideScope;
+
+  constructor(
+    side: SideScope,
+    start: (argument: never) => Run<T>,
+    argument: unknown,
+  ) {
+    super(start, argument, undefined);
+    this.side = side;
+  }
+
+  [Symbol.iterator](): Run<T | undefined> {
+    return this;
+  }
+
+  override openBody(): Run {
+    const { side } = this;
+    if (side.ended) return new Answer(undefined);
+    side.visiting = this;
+    this.env = side.holder.env;
+    return super.openBody();
+  }
+
+  override bodyEnded(value: unknown): void {
+    if (this.side.visiting === this) this.side.visiting = undefined;
+    super.bodyEnded(value);
+  }
+
+  override ownEnv(): Environment {
+    const { env } = this;
+    // A lexical layer made during the visit must outlast it.
+    if (env.frame === this) env.frame = this.side.holder;
+    return env;
+  }
+
+  override link(child: Child): void {
+    const { holder } = this.side;
+    if (holder.isClosed()) return super.link(child);
+    this.ownEnv();
+    child.parent = holder;
+    holder.link(child);
+  }
+}
+
+/** Opens a side scope in the running scope. */
+export function openSideScope(): SideScopeRef {
+  return new SideScope();
+}

@@ -1,0 +1,97 @@
+import { merge, type Run } from "../../base/mod.ts";
+import type { BoundaryRef } from "../refs.ts";
+import { countWait } from "../scheduler/loops.ts";
+import { currentFiber, DONE, PARKED } from "../state.ts";
+import { CLOSED, NEW, OPEN, UNINTERRUPTED } from "../status.ts";
+import type { Fiber } from "./fiber.ts";
+import { Frame } from "./frame.ts";
+import { stopIntercepting } from "./unwind.ts";
+
+/** A scope inside the running fiber. It sits in the `yield*` chain as an iterator, so stack traces pass through it. */
+export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
+  declare readonly fiber: Fiber;
+  /** `open(source, argument)` starts the body. */
+  declare readonly open: (source: never, argument: never) => Run;
+  declare argument: unknown;
+  declare value: T;
+  /** Whether a failure inside is what first stopped the body. */
+  declare crashed: boolean;
+
+  constructor(
+    open: (source: never, argument: never) => Run,
+    source: unknown,
+    argument: unknown,
+  ) {
+    const fiber = currentFiber();
+    super(fiber.frame, fiber.frame.env, source, NEW);
+    this.fiber = fiber;
+    this.open = open;
+    this.argument = argument;
+    this.value = undefined as T;
+    this.crashed = false;
+  }
+
+  openBody(): Run {
+    return this.open(this.source as never, this.argument as never);
+  }
+
+  bodyEnded(value: unknown): void {
+    if (this.interruption === UNINTERRUPTED) this.value = value as T;
+  }
+
+  setResult(value: T): void {
+    this.value = value;
+  }
+
+  override crash(error: unknown, stamp?: number): void {
+    this.crashed ||= this.interruption === UNINTERRUPTED;
+    super.crash(error, stamp);
+  }
+
+  wasHalted(): boolean {
+    return this.state === NEW || (this.wasStopped() && !this.crashed);
+  }
+
+  next(): IteratorResult<unknown, T> {
+    const { fiber } = this;
+    const parent = this.parent!;
+    if (this.state === NEW) {
+      // A looping fiber is held here. On the way out, a halt could lose the result.
+      if (parent.isDue() || countWait(fiber)) return PARKED;
+      this.state = OPEN;
+      fiber.frame = this;
+    } else if (this.state === CLOSED) {
+      return DONE as IteratorResult<unknown, T>;
+    }
+    if (!this.advance()) return PARKED;
+    fiber.frame = parent;
+    const { failures } = this;
+    this.source = this.argument = undefined;
+    if (parent.isDue()) {
+      // The caller is about to unwind, so it must not catch anything.
+      failures?.forEach((stamp, error) => parent.record(error, stamp));
+      return PARKED;
+    }
+    if (failures) throw merge(failures);
+    return { value: this.value, done: true };
+  }
+
+  /** A boundary has closed before its caller unwinds, unless a hand-written iterator returns it early. */
+  return(value?: T): IteratorResult<unknown, T> {
+    stopIntercepting();
+    if (this.state === NEW || this.state === CLOSED) {
+      return { value: value as T, done: true };
+    }
+    this.interrupt();
+    return this.next();
+  }
+}
+
+/** A run of `open(source, argument)` in a scope of its own, which is closed before the run ends. */
+export function boundary<T, S, A = undefined>(
+  open: (source: S, argument: A) => Run<T>,
+  source: S,
+  argument?: A,
+): BoundaryRef<T> {
+  return new Boundary<T>(open, source, argument);
+}

@@ -1,0 +1,197 @@
+import {
+  ENDED,
+  type Linked,
+  merge,
+  nothing,
+  type Run,
+} from "../../base/mod.ts";
+import type { Environment } from "../contexts/environment.ts";
+import type { FiberRef, FrameRef, Owner } from "../refs.ts";
+import { noteStart } from "../scheduler/loops.ts";
+import type { Ticket } from "../scheduler/queue.ts";
+import { batch, runNow, wake } from "../scheduler/scheduler.ts";
+import type { Zone } from "../scheduler/zone.ts";
+import { kernel } from "../state.ts";
+import { OPEN, type Status, WAITING } from "../status.ts";
+import type { TaskHandle } from "../tasks/task.ts";
+import { Wait, type WaitKind } from "../waiting/wait.ts";
+import type { Child } from "./finalizer.ts";
+import { Frame } from "./frame.ts";
+
+/** An owner as the kernel knows it. */
+export interface FiberOwner extends Owner<never> {
+  /** The handle by which other fibers can wait for this one, if there is one. */
+  readonly task?: TaskHandle<unknown>;
+}
+
+/** A closing frame's wait for one child to settle. */
+const closing: WaitKind<void, Fiber> = {
+  describe: () => "closing",
+  target: (wait) => wait.subject,
+  begin: nothing,
+  end: nothing,
+};
+
+/**
+ * A thread of control: the outermost frame of a task, with its place in the
+ * tree and in the scheduler. It is made parked; `start` or `startNow` starts it.
+ */
+export class Fiber extends Frame implements FiberRef, Linked<Child> {
+  declare readonly owner: FiberOwner;
+  /** Its siblings in the parent frame. */
+  declare before: Child | undefined;
+  declare after: Child | undefined;
+  /** The innermost frame: itself, outside any boundary. */
+  declare frame: Frame;
+  /** The wait that has begun and not ended. */
+  declare wait: Wait | undefined;
+  /** The async context that it runs in, and that its children inherit. */
+  declare zone: Zone | undefined;
+  declare status: Status;
+
+  // For scheduler/queue.ts.
+  declare ticket: Ticket | undefined;
+  /** The epoch in which its ancestors were last checked for being ready. */
+  declare checked: number;
+
+  // For scheduler/loops.ts.
+  declare waits: number;
+  declare links: number;
+  /** The milliseconds charged to it since a count was first timed. */
+  declare spent: number;
+  /** The burst in which it last ran. */
+  declare burst: number;
+
+  /** Only the root has no `parent`. `creator` is the fiber on whose behalf it is made. */
+  constructor(
+    parent: Frame | undefined,
+    env: Environment,
+    zone: Zone | undefined,
+    owner: FiberOwner,
+    source: unknown,
+    creator: Fiber | undefined = kernel.current,
+  ) {
+    super(parent, env, source, OPEN);
+    this.owner = owner;
+    this.before = undefined;
+    this.after = undefined;
+    this.frame = this;
+    this.wait = undefined;
+    this.zone = zone;
+    this.status = WAITING;
+    this.ticket = undefined;
+    this.checked = 0;
+    this.waits = 0;
+    this.links = 0;
+    this.spent = 0;
+    this.burst = kernel.burst.id;
+    if (parent === undefined) return;
+    if (creator !== undefined) noteStart(this, creator);
+    parent.link(this);
+    if (kernel.observers) {
+      for (const observer of kernel.observers) observer.started?.(this);
+    }
+  }
+
+  get fiber(): Fiber {
+    return this;
+  }
+
+  get isFiber(): true {
+    return true;
+  }
+
+  openBody(): Run {
+    return this.owner.open(this.source as never);
+  }
+
+  bodyEnded(value: unknown): void {
+    this.owner.bodyEnded?.(this, value, this.source as never);
+  }
+
+  start(): void {
+    wake(this);
+  }
+
+  startNow(): void {
+    runNow(this, this.zone);
+  }
+
+  haltNow(): void {
+    batch(haltNow, this);
+  }
+
+  close(): Run {
+    if (this.interrupt()) runNow(this, kernel.current!.zone);
+    if (this.parent === undefined) return ENDED;
+    // Begun here, so that a stack overflow goes to a caller and is not retried for ever.
+    const wait = new Wait(closing, this as Fiber);
+    wait.begin();
+    return wait;
+  }
+
+  ownsAnything(): boolean {
+    const { env } = this;
+    return this.children !== undefined ||
+      (env.frame === this && env.scope !== undefined);
+  }
+
+  /** Leaves the tree, once it has closed. From then on it has no `parent`. */
+  settle(): void {
+    const parent = this.parent!;
+    if (kernel.observers) {
+      for (const observer of kernel.observers) observer.settled?.(this);
+    }
+    parent.unlink(this);
+    this.owner.settled(this, parent, this.source as never);
+    // A closing parent waits for its children one by one.
+    const { wait } = parent.fiber;
+    if (wait?.subject === this) wait.resolve(undefined);
+    this.parent = this.source = undefined;
+  }
+
+  /** Ends the current wait, if any, without its result. */
+  cancelWait(): void {
+    const { wait } = this;
+    if (wait === undefined) return;
+    this.wait = undefined;
+    try {
+      wait.end(false);
+    } catch (error) {
+      this.frame.record(error);
+    }
+  }
+}
+
+function haltNow(fiber: Fiber): void {
+  if (!fiber.interrupt()) return;
+  // An ancestor cannot close the running task from inside that task's step, so it goes next.
+  if (isAbove(fiber, kernel.current)) wake(fiber);
+  // The caller is user code, which may have changed the zone.
+  else runNow(fiber, undefined);
+}
+
+function isAbove(elder: Fiber, fiber: Fiber | undefined): boolean {
+  const childless = elder.children === undefined && elder.frame === elder;
+  if (childless || elder.parent!.fiber === fiber) return false;
+  while (fiber !== undefined && fiber !== elder) fiber = fiber.parent?.fiber;
+  return fiber === elder;
+}
+
+/** Makes a parked fiber, as a child of the innermost frame of `parent`. */
+export function fork(parent: Fiber, owner: FiberOwner, source: unknown): Fiber {
+  const { frame } = parent;
+  return new Fiber(frame, frame.ownEnv(), parent.zone, owner, source);
+}
+
+/** When the first of a failed fiber's failures was thrown. */
+export function firstStamp({ failures }: FrameRef): number {
+  let first = Infinity;
+  for (const stamp of failures!.values()) first = Math.min(first, stamp);
+  return first;
+}
+
+/** Makes a failed child's failure its parent's. */
+export function crashWith(parent: FrameRef, child: FrameRef): void {
+  parent.crash(merge(child.failures!), firstStamp(child));
+}

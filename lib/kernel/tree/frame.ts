@@ -1,0 +1,250 @@
+import {
+  append,
+  ENDED,
+  GeneratorRun,
+  generators,
+  remove,
+  type Run,
+  toArray,
+} from "../../base/mod.ts";
+import { Environment } from "../contexts/environment.ts";
+import { closeStray } from "../extensions/overflow.ts";
+import type { FrameRef } from "../refs.ts";
+import { batch, wake } from "../scheduler/scheduler.ts";
+import { DONE, kernel, PARKED } from "../state.ts";
+import {
+  CLOSED,
+  CLOSING,
+  type FrameState,
+  INTERRUPTED,
+  type Interruption,
+  OPEN,
+  REQUESTED,
+  RUNNING,
+  TOO_LATE,
+  UNINTERRUPTED,
+  UNWINDING,
+} from "../status.ts";
+import { suspension } from "../waiting/suspension.ts";
+import type { Fiber } from "./fiber.ts";
+import { type Child, Finalizer } from "./finalizer.ts";
+import { unwind } from "./unwind.ts";
+
+const resumeGenerator = generators.next;
+
+/**
+ * A scope: a body to run, the children and finalizers that it has gathered, and
+ * the failures of all of them. It is either a `Fiber` or a `Boundary` inside one.
+ *
+ * - A fiber's frames form a stack, linked by `parent` from `fiber.frame`.
+ * - Only the innermost frame acts on an interruption. Outer ones follow as it ends.
+ * - Only an `OPEN` frame can be interrupted, so cleanup is never cut short.
+ * - A frame is `CLOSED` only when `children` is empty.
+ */
+export abstract class Frame implements FrameRef {
+  // Declared and then assigned, here and in the subclasses: V8 does not inline a
+  // constructor that has class fields into its subclass.
+  /** The enclosing frame: in the same fiber for a boundary, in another for a fiber. */
+  declare parent: Frame | undefined;
+  /** What the body is made from. */
+  declare source: unknown;
+  /** What is being driven: the body, then each generator as it unwinds, then each finalizer. */
+  declare run: Run | undefined;
+  /** The body, if it is known to be a native generator. See base/generator.ts. */
+  declare generator: Run | undefined;
+  /** The generators still to be unwound, outermost first. */
+  declare callers: Run[] | undefined;
+  declare state: FrameState;
+  declare interruption: Interruption;
+  declare shielded: boolean;
+  /** Child fibers and finalizers, oldest first. */
+  declare children: Child | undefined;
+  declare env: Environment;
+  declare failures: Map<unknown, number> | undefined;
+
+  abstract readonly fiber: Fiber;
+  /** Starts the body. */
+  abstract openBody(): Run;
+  /** Told once, as closing begins. `value` counts only if the body neither failed nor was stopped. */
+  abstract bodyEnded(value: unknown): void;
+
+  constructor(
+    parent: Frame | undefined,
+    env: Environment,
+    source: unknown,
+    state: FrameState,
+  ) {
+    this.parent = parent;
+    this.source = source;
+    this.run = undefined;
+    this.generator = undefined;
+    this.callers = undefined;
+    this.state = state;
+    this.interruption = UNINTERRUPTED;
+    this.shielded = false;
+    this.children = undefined;
+    this.env = env;
+    this.failures = undefined;
+  }
+
+  /** The frame's own environment, or the layer above it. Made when first needed. */
+  ownEnv(): Environment {
+    const { env } = this;
+    return env.frame === this ? env : this.env = new Environment(env, this);
+  }
+
+  /** The live child fibers, oldest first. */
+  childFibers(): Fiber[] {
+    return toArray(this.children).filter((child) => child.isFiber);
+  }
+
+  link(child: Child): void {
+    this.children = append(this.children, child);
+  }
+
+  unlink(child: Child): void {
+    this.children = remove(this.children, child);
+  }
+
+  defer<A, B>(start: (a: A, b: B) => Run, a?: A, b?: B): Finalizer {
+    const layer = this.env.lexical ? this.env : undefined;
+    const finalizer = new Finalizer(this, layer, start, a, b);
+    this.link(finalizer);
+    return finalizer;
+  }
+
+  record(error: unknown, stamp: number = ++kernel.stamp): void {
+    if (!this.failures?.has(error)) {
+      (this.failures ??= new Map()).set(error, stamp);
+    }
+  }
+
+  crash(error: unknown, stamp?: number): void {
+    this.record(error, stamp);
+    this.halt();
+  }
+
+  halt(): void {
+    batch(haltInTurn, this);
+  }
+
+  isActive(): boolean {
+    return this.state === OPEN && this.interruption === UNINTERRUPTED;
+  }
+
+  isDue(): boolean {
+    return this.interruption === REQUESTED && !this.shielded;
+  }
+
+  isClosed(): boolean {
+    return this.state === CLOSED;
+  }
+
+  wasStopped(): boolean {
+    return this.interruption === INTERRUPTED;
+  }
+
+  /** Whether what runs inside is safe from interruptions of this frame and those around it. */
+  isProtected(): boolean {
+    return this.shielded || this.state > OPEN;
+  }
+
+  /**
+   * Tells the body to stop, along with the boundaries inside it down to the first
+   * protected one. Says whether the fiber must be run to act on that.
+   */
+  interrupt(): boolean {
+    const { fiber } = this;
+    if (this.interruption === UNINTERRUPTED) {
+      let first = fiber.frame;
+      for (let frame = first;; frame = frame.parent!) {
+        if (frame.isProtected()) first = frame;
+        if (frame === this) break;
+      }
+      for (let frame = first;; frame = frame.parent!) {
+        if (frame.state <= OPEN) frame.interruption = REQUESTED;
+        else frame.interruption ||= TOO_LATE;
+        if (frame === this) break;
+      }
+      // Whatever loop the task was in has ended.
+      if (this === fiber as Frame) fiber.waits = 0;
+      kernel.pauses?.release(this);
+    }
+    return fiber.frame.isDue() && fiber.status !== RUNNING;
+  }
+
+  /** Runs the frame until it has to wait (false) or has closed (true). */
+  advance(): boolean {
+    const { fiber } = this;
+    for (let caller: Run | undefined;;) {
+      let value: unknown;
+      try {
+        const result = caller !== undefined
+          ? caller.return?.() ?? DONE
+          : this.isDue() && fiber.frame === this
+          ? this.beginUnwinding()
+          : this.resume();
+        caller = undefined;
+        value = result.value;
+        if (!result.done) {
+          if (value !== PARKED.value) kernel.performEffect!(this, value);
+          // A halt that arrived during this step must be acted on now.
+          else if (!this.isDue() || fiber.frame !== this) return false;
+          continue;
+        }
+      } catch (error) {
+        this.run = ENDED;
+        this.record(error);
+      }
+      // The run has ended. Should the stack overflow now, a retry must not resume it.
+      this.run = ENDED;
+      // Its caller is returned, never resumed or thrown into.
+      this.run = (caller = this.callers?.pop()) ?? this.closeNext(value);
+      if (this.run === undefined) return true;
+    }
+  }
+
+  private resume(): IteratorResult<unknown> {
+    let { run } = this;
+    if (run === undefined) {
+      run = this.openBody();
+      if (run instanceof GeneratorRun) run = this.generator = run.generator;
+      this.run = run;
+    }
+    return run === this.generator ? resumeGenerator.call(run) : run.next();
+  }
+
+  private beginUnwinding(): IteratorResult<unknown> {
+    const { fiber, run } = this;
+    const { wait } = fiber;
+    this.interruption = INTERRUPTED;
+    if (this.state < UNWINDING) this.state = UNWINDING;
+    fiber.cancelWait();
+    // A body that is just a wait has no generators to unwind.
+    if (run === wait || run === suspension) return DONE;
+    return unwind(this, wait === undefined);
+  }
+
+  /** Closes what can be closed at once, newest first. Returns what must be run next, if anything. */
+  private closeNext(value: unknown): Run | undefined {
+    const { fiber } = this;
+    if (this.interruption === REQUESTED) this.interruption = INTERRUPTED;
+    if (this.state !== CLOSING) {
+      this.state = CLOSING;
+      this.generator = undefined;
+      kernel.pauses?.release(this);
+      this.bodyEnded(value);
+    }
+    if (fiber.frame !== this) return closeStray(this);
+    fiber.cancelWait();
+    while (this.children !== undefined) {
+      const run = this.children.before!.close();
+      if (run !== ENDED) return run;
+    }
+    this.state = CLOSED;
+  }
+}
+
+function haltInTurn(frame: Frame): void {
+  if (frame.interrupt()) wake(frame.fiber);
+}

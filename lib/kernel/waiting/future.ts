@@ -1,0 +1,214 @@
+import {
+  append,
+  type Effect,
+  type Future,
+  HaltError,
+  nothing,
+  remove,
+  type Run,
+} from "../../base/mod.ts";
+import { batch } from "../scheduler/scheduler.ts";
+import type { Fiber } from "../tree/fiber.ts";
+import { Wait, type WaitKind } from "./wait.ts";
+
+export const PENDING = 0;
+export const RESOLVED = 1;
+export const REJECTED = 2;
+/** Rejected with a `HaltError` that is made only if someone looks, since a stack trace costs more than a halt. */
+export const HALTED = 3;
+
+type OutcomeState =
+  | typeof PENDING
+  | typeof RESOLVED
+  | typeof REJECTED
+  | typeof HALTED;
+
+/** A wait for an outcome. Its handle is its description. */
+export type Join = Wait<unknown, Outcome<unknown>, string>;
+
+/** The rarely needed parts of an outcome, kept apart so that a task stays small. */
+export interface Watchers {
+  /** The joins that have not resumed yet, even if they have been told the outcome. */
+  joins: Join | undefined;
+  promise: Promise<unknown> | undefined;
+  settlePromise: (() => void) | undefined;
+  /** Whether a failure has reached someone, or is sure to. */
+  seen: boolean;
+  /** For a task: the result of `halt()`, once that has been called. */
+  halting: Outcome<void> | undefined;
+  /** Told of each fiber that starts to wait. */
+  onJoin: ((fiber: Fiber) => void) | undefined;
+  /** Told when a join ends. */
+  onLeave: (() => void) | undefined;
+}
+
+const join: WaitKind<unknown, Outcome<unknown>, string> = {
+  describe: (wait) => wait.handle!,
+  target: (wait) => wait.subject.fiber,
+  begin(wait): void {
+    const outcome = wait.subject;
+    if (outcome.state !== RESOLVED) {
+      const watchers = outcome.watch();
+      watchers.joins = append(watchers.joins, wait as Join);
+    }
+    if (outcome.state === PENDING) outcome.joined(wait as Join);
+    else outcome.deliver(wait as Join);
+  },
+  end(wait, delivered): void {
+    const { watchers } = wait.subject;
+    if (watchers === undefined) return;
+    watchers.joins = remove(watchers.joins, wait as Join);
+    if (delivered && wait.isRejected()) {
+      watchers.seen = true;
+      watchers.promise?.catch(nothing);
+    }
+    watchers.onLeave?.();
+  },
+};
+
+/** A result that comes once, and that any number of tasks can wait for. */
+export interface Deferred<T> {
+  /** Starts a wait, which the task tree shows as `description`. */
+  join(description: string): Run<T>;
+  /** Only the first outcome counts. */
+  resolve(value: T): void;
+  reject(error: unknown): void;
+  isPending(): boolean;
+  /** Whether a task is waiting for it, or has been told the outcome and not resumed yet. */
+  isJoined(): boolean;
+  /** Whether a failure has reached someone, or is sure to. */
+  isSeen(): boolean;
+}
+
+/** A `Deferred` for `await` as well as `yield*`. It makes a native promise only for the former. */
+export class Outcome<T> implements Future<T>, Deferred<T> {
+  declare state: OutcomeState;
+  /** The result, or the error. */
+  declare value: unknown;
+  declare watchers: Watchers | undefined;
+  /** The fiber whose end will settle it, if it is a task or a halt. */
+  declare fiber: Fiber | undefined;
+
+  constructor() {
+    this.state = PENDING;
+    this.value = undefined;
+    this.watchers = undefined;
+    this.fiber = undefined;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Future";
+  }
+
+  /** Keeps `console.log` from printing the kernel. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    const states = ["pending", "resolved", "rejected", "halted"];
+    return `${this[Symbol.toStringTag]} { <${states[this.state]}> }`;
+  }
+
+  [Symbol.iterator](): Iterator<Effect, T, unknown> {
+    return this.join("join") as Iterator<Effect, T>;
+  }
+
+  join(description: string): Run<T> {
+    return new Wait(join, this as Outcome<unknown>, description) as Run<T>;
+  }
+
+  then<A = T, B = never>(
+    resolved?: ((value: T) => A | PromiseLike<A>) | null,
+    rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.watch().seen = true;
+    return this.promise().then(resolved, rejected);
+  }
+
+  catch<B = never>(
+    rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<T | B> {
+    return this.then(undefined, rejected);
+  }
+
+  finally(settled?: (() => void) | null): Promise<T> {
+    return this.then().finally(settled);
+  }
+
+  promise(): Promise<T> {
+    const watchers = this.watch();
+    return (watchers.promise ??= new Promise((resolve, reject) => {
+      const settle = (): void =>
+        this.state === RESOLVED ? resolve(this.value) : reject(this.error());
+      if (this.state === PENDING) watchers.settlePromise = settle;
+      else settle();
+    })) as Promise<T>;
+  }
+
+  watch(): Watchers {
+    return this.watchers ??= {
+      joins: undefined,
+      promise: undefined,
+      settlePromise: undefined,
+      seen: false,
+      halting: undefined,
+      onJoin: undefined,
+      onLeave: undefined,
+    };
+  }
+
+  isPending(): boolean {
+    return this.state === PENDING;
+  }
+
+  isJoined(): boolean {
+    return this.watchers?.joins !== undefined;
+  }
+
+  isSeen(): boolean {
+    return this.watch().seen;
+  }
+
+  resolve(value: T): void {
+    this.settle(RESOLVED, value);
+  }
+
+  reject(error: unknown): void {
+    this.settle(REJECTED, error);
+  }
+
+  /** The seam for deadlock checks: called as the running fiber starts to wait. */
+  joined(_join: Join): void {}
+
+  settle(state: OutcomeState, value: unknown): void {
+    if (this.state !== PENDING) return;
+    this.state = state;
+    this.value = value;
+    this.fiber = undefined;
+    if (this.watchers !== undefined) batch(notify, this as Outcome<unknown>);
+  }
+
+  deliver(wait: Join): void {
+    if (this.state === RESOLVED) wait.resolve(this.value);
+    else wait.reject(this.error());
+  }
+
+  error(): unknown {
+    return this.state === HALTED ? this.value ??= new HaltError() : this.value;
+  }
+}
+
+// So that `task instanceof Promise` holds. All three methods are its own.
+Object.setPrototypeOf(Outcome.prototype, Promise.prototype);
+
+function notify(outcome: Outcome<unknown>): void {
+  const watchers = outcome.watchers!;
+  const first = watchers.joins;
+  watchers.onJoin = undefined;
+  watchers.settlePromise?.();
+  for (let wait = first; wait; wait = wait.after) {
+    outcome.deliver(wait);
+    if (wait.after === first) break;
+  }
+}
+
+export function createDeferred<T>(): Deferred<T> {
+  return new Outcome<T>();
+}

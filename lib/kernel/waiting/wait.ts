@@ -1,0 +1,166 @@
+import type { Linked } from "../../base/mod.ts";
+import type { FiberRef } from "../refs.ts";
+import { countWait } from "../scheduler/loops.ts";
+import { type BEHIND, IN_TURN, type LAST, NEXT } from "../scheduler/queue.ts";
+import { nobodyToGiveWayTo, wake } from "../scheduler/scheduler.ts";
+import { currentFiber, PARKED } from "../state.ts";
+import type { Fiber } from "../tree/fiber.ts";
+import { stopIntercepting } from "../tree/unwind.ts";
+
+/** What one kind of wait does. `S` is the thing waited on, and `H` whatever `begin` leaves for `end`. */
+export interface WaitKind<T = unknown, S = unknown, H = unknown> {
+  /** What the task tree shows. */
+  describe(wait: WaitRef<T, S, H>): string;
+  /** Arranges for `wait` to be resolved or rejected, now or later. What it throws is thrown at the `yield*`. */
+  begin(wait: WaitRef<T, S, H>): void;
+  /**
+   * Called once after `begin` has returned, in the waiting task: as it resumes
+   * (`delivered`), or as it is halted, even if the wait was over by then.
+   */
+  end(wait: WaitRef<T, S, H>, delivered: boolean): void;
+  /** Set if something outside the library, such as I/O, is what ends the wait. */
+  readonly external?: true;
+  /** Where the task joins the queue if the wait is over at once. Without this, it just carries on. */
+  readonly givesWay?: typeof BEHIND | typeof LAST;
+  /** Set if the task must resume before any other, and never be held, since a halt in between would lose the result. */
+  readonly urgent?: true;
+  /** The fiber whose end would end the wait. */
+  target?(wait: WaitRef<T, S, H>): FiberRef | undefined;
+  /** The children that are doing the work, and that stop together if the waiting task is halted. */
+  members?(wait: WaitRef<T, S, H>): FiberRef[];
+}
+
+/** A wait, as its kind sees it. It can stand in one list of waiters. */
+export interface WaitRef<T = unknown, S = unknown, H = unknown>
+  extends Linked<WaitRef<T, S, H>> {
+  readonly subject: S;
+  handle: H | undefined;
+  /** The result, or the error. `end` may replace a result. */
+  value: T;
+  /** Ends the waiting. Only the first outcome counts, and none after a halt. */
+  resolve(value: T): void;
+  reject(error: unknown): void;
+  isOver(): boolean;
+  isRejected(): boolean;
+  /** From `end`, on delivery: begins the wait again, since what it was woken for has gone. */
+  restart(): void;
+}
+
+const UNBEGUN = 0;
+const PENDING = 1;
+const RESOLVED = 2;
+const REJECTED = 3;
+
+type WaitState =
+  | typeof UNBEGUN
+  | typeof PENDING
+  | typeof RESOLVED
+  | typeof REJECTED;
+
+/**
+ * The one way in which a task waits. The first `next()` begins the wait and
+ * parks; the second gives the result. It is its own iterator result, and kinds
+ * are data rather than subclasses, so this code only ever sees one shape.
+ *
+ * Once it has ended it holds no fiber, so whatever still holds it keeps none.
+ */
+export class Wait<T = unknown, S = unknown, H = unknown>
+  implements WaitRef<T, S, H> {
+  declare before: Wait<T, S, H> | undefined;
+  declare after: Wait<T, S, H> | undefined;
+  declare readonly kind: WaitKind<T, S, H>;
+  declare readonly subject: S;
+  declare handle: H | undefined;
+  declare fiber: Fiber | undefined;
+  declare state: WaitState;
+  declare readonly done: true;
+  declare value: T;
+
+  constructor(kind: WaitKind<T, S, H>, subject: S, handle?: H) {
+    this.before = undefined;
+    this.after = undefined;
+    this.kind = kind;
+    this.subject = subject;
+    this.handle = handle;
+    this.fiber = undefined;
+    this.state = UNBEGUN;
+    this.done = true;
+    this.value = undefined as T;
+  }
+
+  next(): IteratorResult<unknown, T> {
+    do {
+      if (this.state === UNBEGUN && !this.begin()) return PARKED;
+      if (this.state === PENDING) return PARKED;
+      // A looping fiber is held as a wait ends. As it begins, an event could be missed.
+      const { fiber } = this;
+      if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
+      this.end(true);
+    } while (this.state === UNBEGUN);
+    if (this.state === REJECTED) throw this.value;
+    return this;
+  }
+
+  return(value: T): IteratorResult<unknown, T> {
+    stopIntercepting();
+    this.end(false);
+    return { value, done: true };
+  }
+
+  /** Begins the wait, and says whether the task may go straight on if it is over already. */
+  begin(): boolean {
+    const fiber = currentFiber();
+    const { frame } = fiber;
+    const { kind } = this;
+    if (frame.isDue()) return false;
+    this.state = PENDING;
+    kind.begin(this);
+    this.fiber = fiber;
+    fiber.wait = this as Wait;
+    return !frame.isDue() &&
+      (kind.givesWay === undefined || nobodyToGiveWayTo());
+  }
+
+  end(delivered: boolean): void {
+    const { fiber } = this;
+    if (fiber === undefined) return;
+    this.fiber = fiber.wait = undefined;
+    this.kind.end(this, delivered);
+  }
+
+  resolve(value: T): void {
+    this.settle(RESOLVED, value);
+  }
+
+  reject(error: unknown): void {
+    this.settle(REJECTED, error);
+  }
+
+  isOver(): boolean {
+    return this.state > PENDING;
+  }
+
+  isRejected(): boolean {
+    return this.state === REJECTED;
+  }
+
+  restart(): void {
+    this.state = UNBEGUN;
+  }
+
+  private settle(state: WaitState, value: unknown): void {
+    if (this.state !== PENDING) return;
+    this.state = state;
+    this.value = value as T;
+    if (this.fiber) wake(this.fiber, this.kind.urgent ? NEXT : IN_TURN);
+  }
+}
+
+/** A run that waits once, in the way that `kind` says. */
+export function startWait<T, S, H>(
+  kind: WaitKind<T, S, H>,
+  subject: S,
+  handle?: H,
+): Iterator<unknown, T, unknown> {
+  return new Wait(kind, subject, handle);
+}
