@@ -1,12 +1,5 @@
 import type { Checker } from "./checker.ts";
-import {
-  append,
-  elementsOf,
-  isGenerator,
-  type Node,
-  type Tree,
-  unwrap,
-} from "./syntax.ts";
+import { append, isGenerator, type Node, type Tree, unwrap } from "./syntax.ts";
 import type { Value } from "./value.ts";
 import type { Values } from "./values.ts";
 
@@ -36,10 +29,8 @@ export class Generators {
     for (const call of tree.all("CallExpression")) {
       if (values.of(call.callee)?.role === "test") continue;
       for (const [argument] of values.argumentsRun(call)) {
-        for (const member of [argument, ...elementsOf(argument)]) {
-          const generator = this.started(member)?.generator;
-          if (generator) found.add(generator);
-        }
+        const generator = this.started(argument)?.generator;
+        if (generator) found.add(generator);
       }
     }
 

@@ -15,6 +15,7 @@ const named = (names: string, value: Value): Record<string, Value> =>
 const _ = undefined;
 const RUNS: Argument = {};
 const BOUNDARY: Argument = { scope: "boundary" };
+const SCOPED: Argument = { ...BOUNDARY, transparent: true };
 const IN_PLACE: Argument = { scope: "caller", transparent: true };
 const CLEANUP: Argument = { shielded: true };
 
@@ -23,6 +24,7 @@ const PLAIN = fn();
 const WAIT: Value = { operation: true };
 const SAFE_WAIT: Value = { ...WAIT, infallible: true };
 const INSTANT: Value = { ...SAFE_WAIT, atomic: true };
+const DONE: Value = { ...INSTANT, eager: true };
 const ENDLESS: Value = { ...SAFE_WAIT, endless: true };
 const RESOURCE: Value = { ...WAIT, opens: true };
 
@@ -80,7 +82,7 @@ const PIPE: Value = {
   members: {
     send: fn(WAIT),
     next: fn(SAFE_WAIT),
-    close: fn({ ...INSTANT, eager: true }),
+    close: fn(DONE),
   },
 };
 const RESOLVERS: Value = {
@@ -97,7 +99,7 @@ const EACH: Value = {
 const TASK_MAP: Value = {
   members: { run: fn(TASK, _, RUNS), halt: fn(FUTURE), has: PLAIN },
 };
-const CACHE: Value = { members: { get: fn(WAIT), invalidate: PLAIN } };
+const CACHE: Value = { members: { get: fn(WAIT), invalidate: fn(DONE) } };
 
 const stages: Record<string, Value> = {};
 const PIPELINE: Value = { ...STREAM, members: stages };
@@ -152,9 +154,10 @@ const ROOT: Members = {
   lift: fn(fn(WAIT)),
   withResolvers: fn(RESOLVERS),
 
-  ...named("call scoped provide", fn(WAIT, { ...BOUNDARY, transparent: true })),
+  ...named("call scoped", fn(WAIT, SCOPED)),
+  provide: fn(WAIT, SCOPED, RUNS),
   retry: fn(WAIT, BOUNDARY),
-  ...named("all allSettled any race", fn(WAIT, BOUNDARY)),
+  ...named("all allSettled any race", fn(WAIT, { ...BOUNDARY, list: true })),
   ...named("timeout withSignal map", fn(WAIT, _, BOUNDARY)),
   recover: fn(WAIT, BOUNDARY, _, BOUNDARY),
   ...named("strip unchecked", fn(WAIT, IN_PLACE)),

@@ -28,8 +28,9 @@ function entryAt(url: string): Members | undefined {
     ? url.slice(HOME.href.length)
     : /\/@espalier\/core\/dist\/(.*)/.exec(url)?.[1] ?? "";
   if (!/^(lib\/|mod\.)/.test(path)) return;
-  // An entry's files are in a folder of its name.
-  const key = path.split("/").map((folder) => `./${folder}`)
+  // An entry's files are in a folder of its name, except for those of /stream.
+  const key = path.split("/")
+    .map((folder) => folder === "pipeline" ? "./stream" : `./${folder}`)
     .find((key) => key in ENTRIES);
   return ENTRIES[key ?? "."];
 }
@@ -46,17 +47,17 @@ const TEST: Value = {
   members: forms,
   takes: [undefined, { params: [{ members: forms }] }],
 };
-for (const form of "only concurrent sequential serial test step".split(" ")) {
+const DECLARATIONS: Members = Object.fromEntries(
+  "test it before after beforeEach afterEach beforeAll afterAll".split(" ")
+    .map((name) => [name, TEST]),
+);
+Object.assign(forms, DECLARATIONS);
+for (const form of "only concurrent sequential serial step".split(" ")) {
   forms[form] = TEST;
 }
 for (const form of "each for if skipIf runIf".split(" ")) {
   forms[form] = { returns: TEST };
 }
-
-const DECLARATIONS: Members = Object.fromEntries(
-  "test it before after beforeEach afterEach beforeAll afterAll".split(" ")
-    .map((name) => [name, TEST]),
-);
 
 const RUNNERS =
   /^(node:test|bun:test|(npm:)?(vitest|mocha|@jest\/globals|@playwright\/test)(@[^/]+)?|(jsr:)?@std\/testing(@[^/]+)?\/bdd)$/;
@@ -64,9 +65,8 @@ const RUNNERS =
 /** The module that an import names, if it is a test runner's. */
 export function runnerFor(specifier: string): Value | undefined {
   if (!RUNNERS.test(specifier)) return;
-  const members = { ...forms, ...DECLARATIONS };
-  const main = specifier === "node:test" ? { ...TEST, members } : { members };
-  return { ...main, members: { ...members, default: main } };
+  const main = specifier === "node:test" ? TEST : { members: forms };
+  return { ...main, members: { ...forms, default: main } };
 }
 
 /** The globals that hosts and runners define. */

@@ -49,8 +49,10 @@ export type Role =
   | "each-items"
   | "test";
 
-/** An operation, a function that gives one, or an array of operations, which a function runs. */
+/** An operation, or a function that gives one, which a function of the library runs. */
 export interface Argument {
+  /** The argument is a list, and the rest holds for each of its elements. */
+  readonly list?: boolean;
   /**
    * Set if the argument's result becomes the function's. `"boundary"` closes
    * what the argument opened first, and `"caller"` leaves that to the caller.

@@ -1,7 +1,14 @@
 import type { Checker } from "./checker.ts";
 import { OPERATION, TYPES } from "./library.ts";
 import { entryFor, GLOBALS, runnerFor } from "./modules.ts";
-import { isFunction, keyOf, type Node, type Tree, unwrap } from "./syntax.ts";
+import {
+  elementsOf,
+  isFunction,
+  keyOf,
+  type Node,
+  type Tree,
+  unwrap,
+} from "./syntax.ts";
 import { type Argument, memberOf, type Value } from "./value.ts";
 import type { Variables } from "./variables.ts";
 
@@ -46,9 +53,12 @@ export class Values {
       type === "SpreadElement"
     );
     return call.arguments.slice(0, spread < 0 ? undefined : spread)
-      .flatMap((argument, index) =>
-        takes[index] ? [[argument, takes[index]] as [Node, Argument]] : []
-      );
+      .flatMap((argument, index) => {
+        const how = takes[index];
+        if (!how) return [];
+        const nodes = how.list ? elementsOf(argument) : [argument];
+        return nodes.map((node): [Node, Argument] => [node, how]);
+      });
   }
 
   /** How the library runs `node`, if `node` is an argument that it runs. */

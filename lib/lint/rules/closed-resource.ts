@@ -13,16 +13,14 @@ export const closedResource: Rule = defineRule({
     "A resource that is returned through a boundary, which closes it",
 }, function* (file) {
   for (const call of file.tree.all("CallExpression")) {
-    for (const [argument, { scope }] of file.values.argumentsRun(call)) {
+    for (const [node, { scope }] of file.values.argumentsRun(call)) {
       if (scope !== "boundary" || !isResultUsed(file, call)) continue;
-      for (const node of [argument, ...elementsOf(argument)]) {
-        if (!givesResource(file, node, new Set())) continue;
-        yield {
-          node,
-          message:
-            "This returns a resource through a boundary, which closes the resource first. Use the resource inside, or open it with scope.keep(…) on an outer scope from useScope().",
-        };
-      }
+      if (!givesResource(file, node, new Set())) continue;
+      yield {
+        node,
+        message:
+          "This returns a resource through a boundary, which closes the resource first. Use the resource inside, or open it with scope.keep(…) on an outer scope from useScope().",
+      };
     }
   }
 });

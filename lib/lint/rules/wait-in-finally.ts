@@ -43,8 +43,11 @@ function mayWait(file: File, step: Node, seen = new Set<Node>()): boolean {
     return stepsIn(file, value.generator.body as Node)
       .some((inner) => mayWait(file, inner, seen));
   }
+  const callee = isCall ? file.values.of(call.callee) : undefined;
   // A halt ends the loop too, so `each.next()` is no cleanup.
-  if (isCall && file.values.of(call.callee)?.role === "each.next") return false;
+  if (callee?.role === "each.next") return false;
+  // A function from elsewhere that takes a callback may run it under a shield.
+  if (isCall && !callee && call.arguments.some(isFunction)) return false;
   if (value) return !value.atomic;
   // These may be the methods of a context from another file.
   return !isCall || !/^(get|set|expect|delete)$/.test(calleeName(call));
@@ -90,8 +93,10 @@ function isSafe(file: File, node: Node, seen = new Set<Node>()): boolean {
   const { tree, values, variables } = file;
   const parent = tree.parent(node);
   if (!parent) return false;
-  if (values.asArgument(node)) {
-    return Boolean(values.asArgument(node)!.shielded);
+  const argument = values.asArgument(node);
+  if (argument?.shielded) return true;
+  if (argument) {
+    return Boolean(argument.transparent) && isSafe(file, parent, seen);
   }
   if (parent.finalizer === node && onlyHaltEnters(file, parent)) return true;
   if (!isFunction(node) || tree.user(node)!.callee === tree.wrapped(node)) {

@@ -144,6 +144,14 @@ export default {
     await load();
     await (Math.random() ? task : sleep(1));`,
 
+  "with types, re-exports of the library": `
+    import { critical, inbox, loop, open, useSignal, within } from "./app.ts";
+    export function* work() {
+      const signal = yield* within(1, useSignal); //? closed-resource
+      for (const item of yield* loop(inbox)) console.log(item); //? each-next
+      try { yield* open(); } finally { yield* critical(() => open()); }
+    }`,
+
   "with types, operations of other files and methods": `
     import { Account, alias, close, db, ids, inbox, nap, open, queued, save, start, Store, User } from "./app.ts";
     export function* work(store: Store, maybe?: Store) {

@@ -1,9 +1,11 @@
 export default {
   "/compat: call opens no scope, and contexts are not tracked": `
-    import { call, createApi, createContext, resource, run, scoped } from "@espalier/core/compat";
+    import { all, call, createApi, createContext, resource, run, scoped } from "@espalier/core/compat";
     const User = createContext<string>("user");
+    function* jobs() { yield scoped(useDb); }
     const useDb = () => resource(function* (provide) { yield* provide({}); });
     export function* work() {
+      yield* all(jobs());
       const open = yield* call(useDb);
       const closed = yield* scoped(() => call(useDb)); //! closed-resource
       User.set("ada"); //! floating-operation => yield* User.set("ada");

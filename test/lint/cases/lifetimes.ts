@@ -77,17 +77,19 @@ export default {
     const Depth = createContext("depth", 0);
     function* restore() { yield* Depth.set(0); }
     function* closeBoth() { try { yield* sleep(1); } finally { yield* sleep(1); } }
-    export function* work(pipe = createPipe(1)) {
+    export function* work(critical) {
       try { yield* sleep(1); } finally {
         yield* Depth.set(1);
         yield* User.set("ada");
         yield* restore();
+        yield* critical(() => sleep(1));
         yield* ensure(() => sleep(1));
         yield* createPipe(1).close();
         yield* shield(() => sleep(1));
       }
       yield* ensure(function* () { try { yield* sleep(1); } finally { yield* sleep(1); } });
       yield* ensure(closeBoth);
+      yield* ensure(() => scoped(closeBoth));
       yield* shield(closeBoth());
     }`,
 
