@@ -20,6 +20,7 @@ const layers = [
   "inspect",
   "testing",
   "interop",
+  "lint",
 ];
 const layerOf = (path) => layers.indexOf(path.split("/")[1]);
 
