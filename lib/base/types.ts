@@ -186,6 +186,15 @@ export interface Scope<in R = never> {
     operation: (() => Operation<T, Q>) & Satisfied<Q, R>,
     options?: SpawnOptions,
   ): Operation<Task<T>>;
+  /**
+   * Runs an operation with the caller's contexts, and hands what it leaves open to
+   * this scope. So a resource can pass through `retry`, `timeout`, `all` and `race`.
+   * If the operation throws or the caller is halted first, what it opened closes
+   * before the caller goes on.
+   */
+  keep<T, Q = never>(
+    operation: () => Operation<T, Q>,
+  ): Operation<T, Requirements<Q>>;
   /** The context's value here, or its default, or `undefined`. */
   get<T>(context: ContextKey<T>): T | undefined;
   /** Sets the context for this scope and everything below it. */

@@ -10,7 +10,7 @@ const adapted = /* @__PURE__ */ new WeakMap<core.Scope, Scope>();
 function adapt(scope: core.Scope): Scope {
   let result = adapted.get(scope);
   if (result) return result;
-  const methods: Omit<Scope, "bind" | "pause" | "resume"> = {
+  const methods: Omit<Scope, "bind" | "keep" | "pause" | "resume"> = {
     run: (operation) => detachable(scope.run(operation)),
     spawn: (operation, options) =>
       converted(scope.spawn(operation, options), detachable),

@@ -16,6 +16,7 @@ import { priorityOf } from "../extensions/priority.ts";
 import type { EnvironmentRef, FrameRef } from "../refs.ts";
 import { kernel } from "../state.ts";
 import type { Frame } from "../tree/frame.ts";
+import { Keeper } from "./keep.ts";
 import { runTask, spawnTask } from "./task.ts";
 
 /** Marks a scope of any installed copy. */
@@ -54,6 +55,11 @@ export class ScopeHandle implements Scope<unknown>, ScopeRef {
     return primitive(() =>
       new Answer(spawnTask(this.frame, this.env, body, priority))
     );
+  }
+
+  keep<T>(body: () => Operation<T, unknown>): Operation<T> {
+    checkBody("keep", body);
+    return primitive(() => new Keeper(this.frame, body));
   }
 
   get<T>(context: ContextKey<T>): T | undefined {

@@ -9,7 +9,7 @@ import { stopIntercepting } from "./unwind.ts";
 
 /** A scope inside the running fiber. It sits in the `yield*` chain as an iterator, so stack traces pass through it. */
 export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
-  declare readonly fiber: Fiber;
+  declare fiber: Fiber;
   /** `open(source, argument)` starts the body. */
   declare readonly open: (source: never, argument: never) => Run;
   declare argument: unknown;
