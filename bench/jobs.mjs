@@ -4,7 +4,28 @@
 /** The sum of 0, 1, … n - 1. */
 const series = (n) => n * (n - 1) / 2;
 
-/** The ten jobs behind the headline ratios. */
+/** Jobs written as the manual writes its examples. Espalier and Effect run them. */
+export const EVERYDAY_JOBS = {
+  inlineSpawn: {
+    title: "`spawn` and join of an inline `function*`",
+    expected: series,
+  },
+  inlineCall: { title: "`call` of an inline `function*`", expected: series },
+  inlineResource: {
+    title: "`resource` with an inline body",
+    expected: (n) => series(n) + n,
+  },
+  timeout: { title: "`timeout` that does not fire", expected: series },
+  retry: { title: "`retry` that succeeds at once", expected: series },
+  provide: { title: "`provide` of one value", expected: series },
+  map: { title: "`map`, 16 at a time", expected: series },
+  semaphore: { title: "a semaphore of 4 under `all`", expected: series },
+  pipe: { title: "a pipe of 16 read with `each`", expected: series },
+  stream: { title: "`each` over `stream(asyncGenerator)`", expected: series },
+  run: { title: "`await run(op)`", expected: series },
+};
+
+/** Ten jobs that each exercise one part of the kernel, with generator functions declared once. */
 export const JOBS = {
   spawn: { title: "spawn and join", expected: series },
   fanOut: { title: "fan-out with `all`", expected: series },
@@ -61,12 +82,21 @@ export const OWN_JOBS = {
   },
 };
 
-export const ALL_JOBS = { ...JOBS, ...EXTRA_JOBS, ...OWN_JOBS };
+export const ALL_JOBS = {
+  ...EVERYDAY_JOBS,
+  ...JOBS,
+  ...EXTRA_JOBS,
+  ...OWN_JOBS,
+};
 
 /** How long a request may take, in milliseconds. None comes near it. */
 export const DEADLINE = 60_000;
 
 export const indices = (n) => Array.from({ length: n }, (_, index) => index);
+
+export async function* count(n) {
+  for (let i = 0; i < n; i++) yield i;
+}
 
 export const sum = (numbers) =>
   numbers.reduce((total, number) => total + number, 0);

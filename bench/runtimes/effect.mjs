@@ -1,6 +1,7 @@
 // Generator functions are declared once with fnUntraced, Effect's fastest form of them.
 import { Context, Deferred, Effect, Fiber, Queue } from "effect";
 import { DEADLINE, indices, Pool, sum } from "../jobs.mjs";
+import everyday from "./effect-everyday.mjs";
 
 const { fnUntraced: fn, runPromise } = Effect;
 const Setting = Context.Service("setting");
@@ -184,6 +185,7 @@ const chainEvents = fn(function* (n) {
 });
 
 export default {
+  ...everyday,
   spawn: (n) => runPromise(spawnEach(n)),
   fanOut: (n) => runPromise(fanOut(n)),
   await: (n) => runPromise(awaitEach(n)),

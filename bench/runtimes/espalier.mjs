@@ -1,4 +1,5 @@
 import * as espalier from "@espalier/core";
+import everyday from "./espalier-everyday.mjs";
 import { jobsFor } from "./generators.mjs";
 
 const { acquire, call, createContext, createEffect, provide, run, spawn } =
@@ -49,6 +50,7 @@ function* callEach(n, operation) {
 }
 
 export default {
+  ...everyday,
   ...jobsFor(espalier, connect),
   declared: (n) => run(() => callEach(n, declared)),
   closure: (n) => run(() => callEach(n, closure)),

@@ -19,7 +19,9 @@ export const generators: Generator = generatorFunctions.prototype;
 
 /** Whether calling `fn` gives a new, native generator. */
 export function isGeneratorFunction(fn: unknown): boolean {
-  return Object.getPrototypeOf(fn) === generatorFunctions;
+  // The tag is quick to read, but a generator function compiled down to ES5 has one too.
+  return (fn as GeneratorFunction)[Symbol.toStringTag] !== undefined &&
+    Object.getPrototypeOf(fn) === generatorFunctions;
 }
 
 /** A native generator, behind a shape that never changes. */

@@ -3,7 +3,7 @@
  * constant time and allocate nothing. A list is a ring that is known by its first
  * node, which costs its holder one field: write `first = append(first, node)`.
  *
- * Four kinds of node use it. A fifth would make V8 stop caching these accesses.
+ * Fibers, finalizers and waits use it. V8 caches up to four shapes at one access.
  *
  * @module
  */

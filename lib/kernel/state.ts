@@ -4,6 +4,7 @@ import type { Stranded } from "./extensions/overflow.ts";
 import type { Pauses } from "./extensions/pause.ts";
 import type { Ranking } from "./extensions/priority.ts";
 import type { Observer } from "./refs.ts";
+import { Deque } from "./scheduler/deque.ts";
 import type { Burst } from "./scheduler/loops.ts";
 import type { ReadyQueue } from "./scheduler/queue.ts";
 import type { Fiber } from "./tree/fiber.ts";
@@ -85,7 +86,7 @@ function createKernel(): Kernel {
     },
     root: undefined,
     current: undefined,
-    queue: { ready: undefined, yielded: undefined, epoch: 1 },
+    queue: { ready: new Deque(), yielded: new Deque(), epoch: 1 },
     burst: { depth: 0, id: 0, held: 0, laps: 0, charged: -1 },
     stamp: 0,
     contextVersion: 0,

@@ -11,12 +11,13 @@ import type { Join } from "../waiting/future.ts";
 
 /** Ends `join`, a wait by `fiber` for a halt, if that halt cannot finish until `fiber` has gone on. */
 export function breakDeadlock(join: Join, fiber: Fiber): void {
-  const { fiber: target, watchers } = join.subject;
+  const halting = join.subject;
+  const target = halting.fiber;
   // The usual case, a parent halting its child. A child that halts it back is the one to give in.
   if (target!.parent!.fiber === fiber) return;
   for (const stuck of stuckBehind(fiber)) {
     if (!protectorsWithin(stuck, target!)?.length) continue;
-    watchers!.joins = remove(watchers!.joins, join);
+    halting.joins = remove(halting.joins, join);
     return join.resolve(undefined);
   }
 }
@@ -36,9 +37,8 @@ export function stuckBehind(first: Fiber): Set<Fiber> {
   const stuck = new Set([first]);
   for (const { owner, parent } of stuck) {
     if (owner.blocksParent?.()) stuck.add(parent!.fiber);
-    const task = owner.task?.watchers;
-    for (const watchers of [task, task?.halting?.watchers]) {
-      for (const { fiber } of toArray(watchers?.joins)) {
+    for (const outcome of [owner.task, owner.task?.watchers?.halting]) {
+      for (const { fiber } of toArray(outcome?.joins)) {
         if (fiber) stuck.add(fiber);
       }
     }

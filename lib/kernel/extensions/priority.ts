@@ -1,6 +1,6 @@
 /**
- * Priorities and seeded orders. The seams are `kernel.ranking`, which is shown each
- * ticket that becomes ready, and the `rank` that it leaves on the ticket.
+ * Priorities and seeded orders. The seam is `kernel.ranking`, which the ready
+ * queue tells of each fiber that enters and leaves it, and asks to choose.
  *
  * @module
  */
@@ -12,7 +12,6 @@ import {
   type SpawnOptions,
 } from "../../base/mod.ts";
 import type { FrameRef } from "../refs.ts";
-import type { Ticket } from "../scheduler/queue.ts";
 import { kernel } from "../state.ts";
 import { READY } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
@@ -24,7 +23,7 @@ import type { Frame } from "../tree/frame.ts";
  * when one of them is first given a priority.
  */
 interface Lane {
-  readonly ranks: Rank[];
+  readonly heap: Rank[];
   arrivals: number;
   /** Breaks ties in place of arrival. A lane that has one takes in all descendants. */
   readonly shuffle?: () => number;
@@ -34,46 +33,47 @@ interface Lane {
 const SHUFFLED = Symbol.for("@espalier/core.order");
 
 /** One ready fiber's standing in a lane. */
-export interface Rank extends HeapEntry {
+interface Rank extends HeapEntry {
   readonly fiber: Fiber;
-  leave(): void;
-  /** The fiber that takes this one's turn, now that it is first in line. */
-  best(): Fiber;
+  readonly heap: Rank[];
 }
 
 export class Ranking {
   readonly lanes: WeakMap<Frame, Lane> = new WeakMap();
   readonly priorities: WeakMap<Fiber, number> = new WeakMap();
+  readonly ranks: Map<Fiber, Rank> = new Map();
 
   /** The lane that the children of `parent` are in, if any. */
   laneOf(parent: Frame): Lane | undefined {
     return parent.env.find(SHUFFLED)?.value as Lane ?? this.lanes.get(parent);
   }
 
-  enter(ticket: Ticket): void {
-    const { fiber } = ticket;
+  enter(fiber: Fiber): void {
     const lane = this.laneOf(fiber.parent!);
     if (!lane) return;
-    const { ranks, shuffle } = lane;
-    const rank: Rank = ticket.rank = {
+    const { heap, shuffle } = lane;
+    const rank: Rank = {
       fiber,
+      heap,
       // Teardown goes first, or busy siblings could hold up their parent's.
       key: fiber.interruption && !shuffle
         ? -Infinity
         : -(this.priorities.get(fiber) ?? 0),
       order: shuffle?.() ?? lane.arrivals++,
       position: -1,
-      leave: () => heapRemove(ranks, rank),
-      best(): Fiber {
-        if (ranks[0] !== rank) {
-          // Its lane keeps its place. In the queue it would block everyone else.
-          kernel.queue.ready = ticket.after;
-          kernel.queue.epoch++;
-        }
-        return ranks[0].fiber;
-      },
     };
-    heapAdd(ranks, rank);
+    this.ranks.set(fiber, rank);
+    heapAdd(heap, rank);
+  }
+
+  leave(fiber: Fiber): void {
+    const rank = this.ranks.get(fiber);
+    if (this.ranks.delete(fiber)) heapRemove(rank!.heap, rank!);
+  }
+
+  /** The fiber that takes the turn of `first`, if that is in a lane. */
+  choose(first: Fiber): Fiber | undefined {
+    return this.ranks.get(first)?.heap[0].fiber;
   }
 }
 
@@ -101,15 +101,15 @@ export function prioritize(fiber: Fiber, priority: number): void {
   const parent = fiber.parent!;
   ranking.priorities.set(fiber, priority);
   if (ranking.laneOf(parent)) return;
-  ranking.lanes.set(parent, { ranks: [], arrivals: 0 });
-  for (const { status, ticket } of parent.childFibers()) {
-    if (status === READY) ranking.enter(ticket!);
+  ranking.lanes.set(parent, { heap: [], arrivals: 0 });
+  for (const sibling of parent.childFibers()) {
+    if (sibling.status === READY) ranking.enter(sibling);
   }
 }
 
 /** Has `shuffle` choose among the ready descendants of `frame`, which has none yet. */
 export function shuffleOrder(frame: FrameRef, shuffle: () => number): void {
   kernel.ranking ??= new Ranking();
-  const lane: Lane = { ranks: [], arrivals: 0, shuffle };
+  const lane: Lane = { heap: [], arrivals: 0, shuffle };
   frame.ownEnv().set(SHUFFLED, lane);
 }

@@ -9,11 +9,10 @@
  *
  * @module
  */
-import { append, type Linked, remove } from "../../base/mod.ts";
-import type { Rank } from "../extensions/priority.ts";
 import { kernel } from "../state.ts";
 import { READY, WAITING, YIELDED } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
+import type { Deque } from "./deque.ts";
 
 /** At the back of the queue, or ahead of a descendant whose turn it is. */
 export const IN_TURN = 0;
@@ -27,81 +26,69 @@ export const NEXT = 3;
 /** Where a fiber joins the queue. */
 export type Place = typeof IN_TURN | typeof BEHIND | typeof LAST | typeof NEXT;
 
-/** A fiber's entry in the queue. Its own links hold it among its siblings. */
-export interface Ticket extends Linked<Ticket> {
-  readonly fiber: Fiber;
-  readonly place: Place;
-  rank: Rank | undefined;
-}
-
 export interface ReadyQueue {
-  ready: Ticket | undefined;
-  yielded: Ticket | undefined;
+  readonly ready: Deque;
+  readonly yielded: Deque;
   /** Changes whenever a fiber that may be an ancestor of a ready one becomes ready. */
   epoch: number;
 }
 
 const { queue } = kernel;
+const { ready, yielded } = queue;
 
 /** Queues a fiber that is not in the queue. */
-export function enqueue(fiber: Fiber, place: Place): Ticket {
-  const ticket: Ticket = fiber.ticket = {
-    before: undefined,
-    after: undefined,
-    fiber,
-    place,
-    rank: undefined,
-  };
+export function enqueue(
+  fiber: Fiber,
+  place: Place,
+  inFront: boolean = place === NEXT,
+): void {
+  fiber.place = place;
   if (place === LAST) {
     fiber.status = YIELDED;
-    queue.yielded = append(queue.yielded, ticket);
-    return ticket;
+    return yielded.add(fiber, false);
   }
-  admit(ticket);
-  if (place === NEXT) queue.ready = ticket;
-  else if (fiber.children !== undefined || fiber.frame !== fiber) queue.epoch++;
-  return ticket;
-}
-
-function admit(ticket: Ticket): void {
-  ticket.fiber.status = READY;
-  queue.ready = append(queue.ready, ticket);
-  kernel.ranking?.enter(ticket);
-}
-
-/** Moves a ready fiber to the head of the line. */
-export function moveToFront(ticket: Ticket): void {
-  append(remove(queue.ready, ticket), ticket);
-  queue.ready = ticket;
+  fiber.status = READY;
+  ready.add(fiber, inFront);
+  kernel.ranking?.enter(fiber);
+  if (place === IN_TURN && fiber.mayBeAncestor()) queue.epoch++;
 }
 
 /** Takes a fiber out of the queue, if it is there. */
 export function dequeue(fiber: Fiber): void {
-  const { ticket } = fiber;
-  if (ticket === undefined) return;
-  if (fiber.status === YIELDED) queue.yielded = remove(queue.yielded, ticket);
-  else queue.ready = remove(queue.ready, ticket);
-  ticket.rank?.leave();
-  fiber.ticket = undefined;
+  if (fiber.status === READY) {
+    ready.remove(fiber);
+    kernel.ranking?.leave(fiber);
+  } else if (fiber.status === YIELDED) yielded.remove(fiber);
   fiber.status = WAITING;
 }
 
 export function queueIsEmpty(): boolean {
-  return queue.ready === undefined && queue.yielded === undefined;
+  return ready.span() === 0 && yielded.span() === 0;
 }
 
 /** The fiber whose turn it is. It stays in the queue. */
 export function nextInLine(): Fiber | undefined {
-  if (queue.ready === undefined) {
-    for (let ticket; (ticket = queue.yielded) !== undefined;) {
-      queue.yielded = remove(ticket, ticket);
-      admit(ticket);
-    }
+  const first = ready.first() ?? readmit();
+  if (first === undefined || ready.span() === 1 || first.place === NEXT) {
+    return first;
   }
-  const first = queue.ready;
-  if (first === undefined) return;
-  if (first.after === first || first.place === NEXT) return first.fiber;
-  return eldestReady(first.rank?.best() ?? first.fiber);
+  const chosen = kernel.ranking?.choose(first) ?? first;
+  if (chosen !== first) {
+    // Its lane keeps its turn. At the front it would block everyone else.
+    ready.remove(first);
+    ready.add(first, false);
+    queue.epoch++;
+  }
+  return eldestReady(chosen);
+}
+
+/** Makes the fibers that gave way ready, and gives the first. */
+function readmit(): Fiber | undefined {
+  for (let fiber; (fiber = yielded.first()) !== undefined;) {
+    yielded.remove(fiber);
+    enqueue(fiber, BEHIND);
+  }
+  return ready.first();
 }
 
 /** Moves the ready ancestors of `fiber` to the front, and gives the eldest, or else `fiber`. */
@@ -113,7 +100,9 @@ function eldestReady(fiber: Fiber): Fiber {
     elder = elder.parent?.fiber
   ) {
     elder.checked = queue.epoch;
-    if (elder.ticket?.place === IN_TURN) moveToFront((fiber = elder).ticket!);
+    if (elder.status !== READY || elder.place !== IN_TURN) continue;
+    ready.remove(elder);
+    ready.add(fiber = elder, true);
   }
   return fiber;
 }

@@ -5,7 +5,7 @@ import {
   type Run,
 } from "../../base/mod.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
-import { enqueue, IN_TURN, moveToFront } from "../scheduler/queue.ts";
+import { enqueue, IN_TURN } from "../scheduler/queue.ts";
 import { currentFiber, kernel } from "../state.ts";
 import { boundary } from "../tree/boundary.ts";
 import { crashWith, Fiber } from "../tree/fiber.ts";
@@ -48,21 +48,20 @@ class Group implements Owner<number> {
     this.remaining = members.length;
   }
 
-  /** Makes and queues the next member, if there is one. */
-  queueNext(): Fiber | undefined {
+  /** Makes and queues the next member, and says whether there was one. */
+  queueNext(inFront: boolean): boolean {
     const { frame } = this;
-    if (this.made === this.members.length) return;
+    if (this.made === this.members.length) return false;
     // No code of the user's runs in this frame, so it needs no environment of its own.
     const { env, fiber } = frame;
     const member = new Fiber(frame, env, this.zone, this, this.made++, fiber);
-    enqueue(member, IN_TURN);
-    return member;
+    enqueue(member, IN_TURN, inFront);
+    return true;
   }
 
   open(index: number): Run {
     // Where it would have been: straight after this member.
-    const next = this.queueNext();
-    if (next) moveToFront(next.ticket!);
+    this.queueNext(true);
     return iterate(this.members[index]);
   }
 
@@ -96,9 +95,9 @@ const gathering: WaitKind<unknown, Group> = {
   begin(wait): void {
     const group = wait.subject;
     group.wait = wait;
-    if (!group.queueNext()) wait.resolve([]);
+    if (!group.queueNext(false)) wait.resolve([]);
     // A seeded order must see them all, to choose among them.
-    if (kernel.ranking?.laneOf(group.frame)) { while (group.queueNext()); }
+    if (kernel.ranking?.laneOf(group.frame)) { while (group.queueNext(false)); }
   },
   end({ subject: group }): void {
     const { frame, members } = group;

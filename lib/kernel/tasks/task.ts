@@ -76,7 +76,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, FiberOwner {
 
   override joined(join: Join): void {
     const joiner = join.fiber = currentFiber();
-    this.watchers!.onJoin?.(joiner);
+    this.watchers?.onJoin?.(joiner);
     breakDeadlockOf(this.fiber);
   }
 
@@ -91,7 +91,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, FiberOwner {
   settled(fiber: FiberRef, parent: FrameRef): void {
     const { watchers } = this;
     const halting = watchers?.halting as Halting | undefined;
-    if (halting) watchers!.halting = undefined;
+    if (watchers) watchers.halting = watchers.onJoin = undefined;
     if (fiber.failures) this.failed(fiber, parent as Frame, halting);
     else if (fiber.wasStopped()) this.settle(HALTED, undefined);
     else this.settle(RESOLVED, this.value);

@@ -8,7 +8,7 @@ import {
 import type { Environment } from "../contexts/environment.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { noteStart } from "../scheduler/loops.ts";
-import type { Ticket } from "../scheduler/queue.ts";
+import type { Place } from "../scheduler/queue.ts";
 import { batch, runNow, wake } from "../scheduler/scheduler.ts";
 import type { Zone } from "../scheduler/zone.ts";
 import { kernel } from "../state.ts";
@@ -50,7 +50,8 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   declare status: Status;
 
   // For scheduler/queue.ts.
-  declare ticket: Ticket | undefined;
+  declare position: number;
+  declare place: Place;
   /** The epoch in which its ancestors were last checked for being ready. */
   declare checked: number;
 
@@ -79,7 +80,8 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     this.wait = undefined;
     this.zone = zone;
     this.status = WAITING;
-    this.ticket = undefined;
+    this.position = 0;
+    this.place = 0;
     this.checked = 0;
     this.waits = 0;
     this.links = 0;
@@ -99,6 +101,11 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
 
   get isFiber(): true {
     return true;
+  }
+
+  /** False only if it has no descendants. */
+  mayBeAncestor(): boolean {
+    return this.children !== undefined || this.frame !== this;
   }
 
   openBody(): Run {
@@ -172,8 +179,7 @@ function haltNow(fiber: Fiber): void {
 }
 
 function isAbove(elder: Fiber, fiber: Fiber | undefined): boolean {
-  const childless = elder.children === undefined && elder.frame === elder;
-  if (childless || elder.parent!.fiber === fiber) return false;
+  if (!elder.mayBeAncestor() || elder.parent!.fiber === fiber) return false;
   while (fiber !== undefined && fiber !== elder) fiber = fiber.parent?.fiber;
   return fiber === elder;
 }

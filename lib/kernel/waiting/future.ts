@@ -28,8 +28,6 @@ export type Join = Wait<unknown, Outcome<unknown>, string>;
 
 /** The rarely needed parts of an outcome, kept apart so that a task stays small. */
 export interface Watchers {
-  /** The joins that have not resumed yet, even if they have been told the outcome. */
-  joins: Join | undefined;
   promise: Promise<unknown> | undefined;
   settlePromise: (() => void) | undefined;
   /** Whether a failure has reached someone, or is sure to. */
@@ -47,22 +45,18 @@ const join: WaitKind<unknown, Outcome<unknown>, string> = {
   target: (wait) => wait.subject.fiber,
   begin(wait): void {
     const outcome = wait.subject;
-    if (outcome.state !== RESOLVED) {
-      const watchers = outcome.watch();
-      watchers.joins = append(watchers.joins, wait as Join);
-    }
+    outcome.joins = append(outcome.joins, wait as Join);
     if (outcome.state === PENDING) outcome.joined(wait as Join);
     else outcome.deliver(wait as Join);
   },
   end(wait, delivered): void {
-    const { watchers } = wait.subject;
-    if (watchers === undefined) return;
-    watchers.joins = remove(watchers.joins, wait as Join);
+    const outcome = wait.subject;
+    outcome.joins = remove(outcome.joins, wait as Join);
     if (delivered && wait.isRejected()) {
-      watchers.seen = true;
-      watchers.promise?.catch(nothing);
+      outcome.watch().seen = true;
+      outcome.watchers!.promise?.catch(nothing);
     }
-    watchers.onLeave?.();
+    outcome.watchers?.onLeave?.();
   },
 };
 
@@ -85,6 +79,8 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   declare state: OutcomeState;
   /** The result, or the error. */
   declare value: unknown;
+  /** The joins that have not resumed yet, even if they have been told the outcome. */
+  declare joins: Join | undefined;
   declare watchers: Watchers | undefined;
   /** The fiber whose end will settle it, if it is a task or a halt. */
   declare fiber: Fiber | undefined;
@@ -92,6 +88,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   constructor() {
     this.state = PENDING;
     this.value = undefined;
+    this.joins = undefined;
     this.watchers = undefined;
     this.fiber = undefined;
   }
@@ -144,7 +141,6 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
 
   watch(): Watchers {
     return this.watchers ??= {
-      joins: undefined,
       promise: undefined,
       settlePromise: undefined,
       seen: false,
@@ -159,7 +155,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   }
 
   isJoined(): boolean {
-    return this.watchers?.joins !== undefined;
+    return this.joins !== undefined;
   }
 
   isSeen(): boolean {
@@ -182,7 +178,8 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
     this.state = state;
     this.value = value;
     this.fiber = undefined;
-    if (this.watchers !== undefined) batch(notify, this as Outcome<unknown>);
+    this.watchers?.settlePromise?.();
+    if (this.joins !== undefined) batch(notify, this as Outcome<unknown>);
   }
 
   deliver(wait: Join): void {
@@ -199,10 +196,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
 Object.setPrototypeOf(Outcome.prototype, Promise.prototype);
 
 function notify(outcome: Outcome<unknown>): void {
-  const watchers = outcome.watchers!;
-  const first = watchers.joins;
-  watchers.onJoin = undefined;
-  watchers.settlePromise?.();
+  const first = outcome.joins;
   for (let wait = first; wait; wait = wait.after) {
     outcome.deliver(wait);
     if (wait.after === first) break;
