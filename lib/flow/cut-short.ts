@@ -7,7 +7,6 @@ import {
   suppress,
 } from "../base/mod.ts";
 import {
-  BEHIND,
   boundary,
   type BoundaryRef,
   createChild,
@@ -15,8 +14,8 @@ import {
   currentZone,
   type FiberRef,
   type FrameRef,
-  LAST,
   type Owner,
+  Place,
   type Zone,
 } from "../kernel/mod.ts";
 import { startGivingWay } from "../operations/give-way.ts";
@@ -46,7 +45,7 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   readonly body: BoundaryRef<T>;
   readonly trigger: Trigger;
   /** Tasks that are ready run before the body starts, as they do before a member of `race`. */
-  queueing: Run<void> | undefined = startGivingWay(BEHIND);
+  queueing: Run<void> | undefined = startGivingWay(Place.Behind);
   armed = false;
   triggered = false;
 
@@ -92,7 +91,7 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   }
 
   open(): Run {
-    return this.trigger.isPatient ? startGivingWay(LAST) : ENDED;
+    return this.trigger.isPatient ? startGivingWay(Place.Last) : ENDED;
   }
 
   bodyEnded(watcher: FiberRef): void {

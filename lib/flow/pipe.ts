@@ -2,7 +2,6 @@ import {
   Answer,
   append,
   ENDED,
-  nothing,
   type Operation,
   primitive,
   remove,
@@ -13,6 +12,7 @@ import {
   mayGoOn,
   startWait,
   type WaitKind,
+  waitKind,
   type WaitRef,
 } from "../kernel/mod.ts";
 import type { Subscription } from "../operations/mod.ts";
@@ -147,7 +147,7 @@ class PipeBuffer extends Backlog {
   }
 }
 
-const sending: WaitKind<void, PipeBuffer> = {
+const sending: WaitKind<void, PipeBuffer> = /* @__PURE__ */ waitKind({
   describe: () => "pipe send",
   begin(wait): void {
     const buffer = wait.subject;
@@ -163,7 +163,7 @@ const sending: WaitKind<void, PipeBuffer> = {
   end(wait): void {
     if (!wait.isOver()) wait.subject.withdraw(wait);
   },
-};
+});
 
 function startSending(buffer: PipeBuffer, item: unknown): Run<void> {
   if (!buffer.hasRoom() || !mayGoOn()) return startWait(sending, buffer, item);
@@ -172,12 +172,13 @@ function startSending(buffer: PipeBuffer, item: unknown): Run<void> {
 }
 
 /** A wait that is over already. A halt can land on it, and a loop of them is held. */
+const over: WaitKind<void> = /* @__PURE__ */ waitKind({
+  describe: () => "pipe",
+  begin: (wait) => wait.resolve(),
+});
+
 const checkpoint: Operation<void> = /* @__PURE__ */ primitive(() =>
-  startWait<void, undefined, undefined>({
-    describe: () => "pipe",
-    begin: (wait) => wait.resolve(),
-    end: nothing,
-  }, undefined)
+  startWait(over, undefined)
 );
 
 function closedError(): Error {

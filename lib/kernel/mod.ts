@@ -8,7 +8,7 @@ export type * from "./refs.ts";
 export { VERSION } from "./state.ts";
 
 // Waiting
-export { BEHIND, LAST } from "./scheduler/queue.ts";
+export { Place } from "./status.ts";
 export { batch, mayGoOn } from "./scheduler/scheduler.ts";
 export { afterTurn } from "./scheduler/turn.ts";
 export { batchCallback } from "./waiting/callback.ts";
@@ -20,7 +20,12 @@ export {
   type PromiseListener,
 } from "./waiting/promise.ts";
 export { suspension } from "./waiting/suspension.ts";
-export { startWait, type WaitKind, type WaitRef } from "./waiting/wait.ts";
+export {
+  startWait,
+  type WaitKind,
+  waitKind,
+  type WaitRef,
+} from "./waiting/wait.ts";
 
 // Scopes
 export { isShieldedWithin, leave } from "./extensions/leave.ts";

@@ -10,9 +10,10 @@ import {
   awaitPromise,
   batchCallback,
   currentFrame,
-  LAST,
+  Place,
   startWait,
   type WaitKind,
+  waitKind,
 } from "../kernel/mod.ts";
 
 /** Starts something that will call back, and returns the function that stops it. */
@@ -61,10 +62,10 @@ interface Attempt {
 }
 
 /** The handle is what the executor returned. */
-const callback: WaitKind<unknown, Attempt, unknown> = {
+const callback: WaitKind<unknown, Attempt, unknown> = /* @__PURE__ */ waitKind({
   describe: ({ subject }) => subject.description,
   external: true,
-  givesWay: LAST,
+  givesWay: Place.Last,
   begin(wait): void {
     const { executor } = wait.subject;
     const resolve = (value: unknown): void => wait.resolve(value);
@@ -84,7 +85,7 @@ const callback: WaitKind<unknown, Attempt, unknown> = {
       throw wait.isRejected() ? suppress(error, wait.value) : error;
     }
   },
-};
+});
 
 /** Cleanup cannot hold up the `yield*`, so the scope waits for an async one and takes its failure. */
 function awaitInScope(cleanup: PromiseLike<unknown>): void {

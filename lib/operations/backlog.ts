@@ -11,6 +11,7 @@ import {
   batch,
   startWait,
   type WaitKind,
+  waitKind,
   type WaitRef,
 } from "../kernel/mod.ts";
 
@@ -75,26 +76,27 @@ function endIfDrained(backlog: Backlog): void {
   }
 }
 
-const taking: WaitKind<IteratorResult<unknown> | undefined, Backlog> = {
-  describe: () => "queue",
-  begin(wait): void {
-    const backlog = wait.subject;
-    if (backlog.unreserved > 0) {
-      backlog.unreserved--;
-      wait.resolve(undefined);
-    } else {
-      backlog.consumers = append(backlog.consumers, wait);
-      endIfDrained(backlog);
-    }
-  },
-  end(wait, delivered): void {
-    const backlog = wait.subject;
-    if (!wait.isOver()) backlog.consumers = remove(backlog.consumers, wait);
-    else if (wait.value !== undefined) return;
-    else if (!delivered) backlog.reserve();
-    else if (!(wait.value = backlog.take())) wait.restart();
-  },
-};
+const taking: WaitKind<IteratorResult<unknown> | undefined, Backlog> =
+  /* @__PURE__ */ waitKind({
+    describe: () => "queue",
+    begin(wait): void {
+      const backlog = wait.subject;
+      if (backlog.unreserved > 0) {
+        backlog.unreserved--;
+        wait.resolve(undefined);
+      } else {
+        backlog.consumers = append(backlog.consumers, wait);
+        endIfDrained(backlog);
+      }
+    },
+    end(wait, delivered): void {
+      const backlog = wait.subject;
+      if (!wait.isOver()) backlog.consumers = remove(backlog.consumers, wait);
+      else if (wait.value !== undefined) return;
+      else if (!delivered) backlog.reserve();
+      else if (!(wait.value = backlog.take())) wait.restart();
+    },
+  });
 
 function startTaking(backlog: Backlog): Run {
   return startWait(taking, backlog);

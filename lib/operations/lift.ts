@@ -5,7 +5,7 @@ import {
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { LAST, startWait, type WaitKind } from "../kernel/mod.ts";
+import { Place, startWait, type WaitKind } from "../kernel/mod.ts";
 
 /**
  * Turns a plain function into one that returns an operation. After the function
@@ -28,7 +28,7 @@ export function lift<Args extends unknown[], T>(
 
 const lifted: WaitKind<unknown, () => unknown> = {
   describe: () => "lift",
-  givesWay: LAST,
+  givesWay: Place.Last,
   begin(wait): void {
     wait.resolve(wait.subject());
   },

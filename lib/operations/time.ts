@@ -10,6 +10,7 @@ import {
   currentClock,
   startWait,
   type WaitKind,
+  waitKind,
 } from "../kernel/mod.ts";
 
 /**
@@ -30,17 +31,18 @@ export function sleep(duration: number): Operation<void> {
   return primitive(startSleep, Math.max(duration, 0));
 }
 
-const timer: WaitKind<void, number, { clock: Clock; timer: unknown }> = {
-  describe: (wait) => `sleep(${wait.subject})`,
-  begin(wait): void {
-    const clock = currentClock();
-    const timer = clock.setTimer(() => wait.resolve(), wait.subject);
-    wait.handle = { clock, timer };
-  },
-  end(wait): void {
-    if (!wait.isOver()) wait.handle!.clock.clearTimer(wait.handle!.timer);
-  },
-};
+const timer: WaitKind<void, number, { clock: Clock; timer: unknown }> =
+  /* @__PURE__ */ waitKind({
+    describe: (wait) => `sleep(${wait.subject})`,
+    begin(wait): void {
+      const clock = currentClock();
+      const timer = clock.setTimer(() => wait.resolve(), wait.subject);
+      wait.handle = { clock, timer };
+    },
+    end(wait): void {
+      if (!wait.isOver()) wait.handle!.clock.clearTimer(wait.handle!.timer);
+    },
+  });
 
 function startSleep(duration: number): Run<void> {
   return startWait(timer, duration);

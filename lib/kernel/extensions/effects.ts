@@ -6,7 +6,6 @@
  */
 import {
   type Effect,
-  nothing,
   primitive,
   refusal,
   type Resolve,
@@ -19,12 +18,12 @@ import { scopeOf } from "../tasks/scope.ts";
 import type { Frame } from "../tree/frame.ts";
 import { shielded } from "../tree/shield.ts";
 import { unwindLater } from "../tree/unwind.ts";
-import { Wait, type WaitKind } from "../waiting/wait.ts";
+import { Wait, type WaitKind, waitKind } from "../waiting/wait.ts";
 
 type Callback = (resolve: Resolve<Result<unknown>>) => void;
 
 /** Waits for a callback that is given a `Result`. The handle is the effect's description. */
-const answer: WaitKind<unknown, Callback, string> = {
+const answer: WaitKind<unknown, Callback, string> = /* @__PURE__ */ waitKind({
   describe: (wait) => wait.handle ?? "effect",
   external: true,
   begin(wait): void {
@@ -37,8 +36,7 @@ const answer: WaitKind<unknown, Callback, string> = {
     // Effection's `until` calls back from a promise.
     wait.subject((result) => batch(deliver, result, undefined, false));
   },
-  end: nothing,
-};
+});
 
 function awaitAnswer(effect: Effect, callback: Callback): Iterable<unknown> {
   return primitive(() => new Wait(answer, callback, effect.description));

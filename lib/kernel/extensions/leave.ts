@@ -1,7 +1,7 @@
 import type { FrameRef } from "../refs.ts";
 import { wake } from "../scheduler/scheduler.ts";
 import { currentFiber, PARKED } from "../state.ts";
-import { REQUESTED } from "../status.ts";
+import { Interruption } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 import { protectorsWithin, stuckBehind } from "./deadlock.ts";
@@ -48,7 +48,7 @@ function override(fiber: Fiber, protectors: Frame[], target: Frame): void {
   }
   for (const frame of frames) {
     frame.shielded = false;
-    frame.interruption = REQUESTED;
+    frame.interruption = Interruption.Requested;
   }
   if (fiber.frame.isDue()) wake(fiber);
 }

@@ -8,7 +8,7 @@
  */
 import type { Run } from "../../base/mod.ts";
 import { DONE, kernel, PARKED } from "../state.ts";
-import { CLOSED } from "../status.ts";
+import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 
@@ -54,7 +54,7 @@ export function closeStray(host: Frame): Run {
   outermost.interrupt();
   return {
     next(): IteratorResult<unknown> {
-      if (stray.state !== CLOSED && !stray.advance()) return PARKED;
+      if (stray.phase !== Phase.Closed && !stray.advance()) return PARKED;
       if (fiber.frame === stray) fiber.frame = stray.parent!;
       stray.failures?.forEach((stamp, error) => host.record(error, stamp));
       return DONE;

@@ -8,7 +8,7 @@
 import { dequeue } from "../scheduler/queue.ts";
 import { batch, wake } from "../scheduler/scheduler.ts";
 import { kernel } from "../state.ts";
-import { CLOSING } from "../status.ts";
+import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 
@@ -46,7 +46,9 @@ export class Pauses {
 }
 
 export function pause(frame: Frame): void {
-  if (frame.state < CLOSING) (kernel.pauses ??= new Pauses()).frames.add(frame);
+  if (frame.phase < Phase.Closing) {
+    (kernel.pauses ??= new Pauses()).frames.add(frame);
+  }
 }
 
 export function resume(frame: Frame): void {

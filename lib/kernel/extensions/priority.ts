@@ -13,7 +13,7 @@ import {
 } from "../../base/mod.ts";
 import type { FrameRef } from "../refs.ts";
 import { kernel } from "../state.ts";
-import { READY } from "../status.ts";
+import { Status } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 
@@ -103,7 +103,7 @@ export function prioritize(fiber: Fiber, priority: number): void {
   if (ranking.laneOf(parent)) return;
   ranking.lanes.set(parent, { heap: [], arrivals: 0 });
   for (const sibling of parent.childFibers()) {
-    if (sibling.status === READY) ranking.enter(sibling);
+    if (sibling.status === Status.Ready) ranking.enter(sibling);
   }
 }
 

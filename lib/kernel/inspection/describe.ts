@@ -7,7 +7,7 @@
 import { Primitive } from "../../base/mod.ts";
 import type { EnvironmentRef, FiberRef, FrameRef } from "../refs.ts";
 import { kernel } from "../state.ts";
-import { CLOSED, RUNNING, WAITING } from "../status.ts";
+import { Phase, Status } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 
@@ -69,7 +69,7 @@ export function blockersOf(fiber: FiberRef): FiberRef[] {
 
 /** Whether the fiber is due to run without anything more happening. */
 export function isRunnable(fiber: FiberRef): boolean {
-  return (fiber as Fiber).status !== WAITING;
+  return (fiber as Fiber).status !== Status.Waiting;
 }
 
 /** Whether the frame has been told to stop, even if its body had ended by then. */
@@ -86,12 +86,12 @@ export type Activity =
   | "closed";
 
 export function activityOf(frame: FrameRef): Activity {
-  const { state, fiber } = frame as Frame;
-  if (state === CLOSED) return "closed";
+  const { phase, fiber } = frame as Frame;
+  if (phase === Phase.Closed) return "closed";
   if (kernel.pauses?.kept.has(fiber)) return "paused";
   if (!frame.isActive()) return "closing";
-  if (fiber.status === RUNNING) return "running";
-  return fiber.status === WAITING ? "waiting" : "ready";
+  if (fiber.status === Status.Running) return "running";
+  return fiber.status === Status.Waiting ? "waiting" : "ready";
 }
 
 /** The context values that the code running in `frame` sees now. */

@@ -15,7 +15,7 @@
  * @module
  */
 import { kernel } from "../state.ts";
-import { CLOSING } from "../status.ts";
+import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 
 /** A burst is all that the kernel does between being entered from outside and returning. */
@@ -38,7 +38,7 @@ const SLOW = 100;
 /** The count at which the clock is first read. It is read again each time the count doubles. */
 const FIRST_READING = 8;
 /** How many steps are timed after a reading, and after a whole millisecond has been charged. */
-const SAMPLE = 8;
+const SAMPLE = 4;
 const FOLLOW_UP = 64;
 /** Time is charged to this many ancestors, so that a deep tree is not climbed again and again. */
 const FURTHEST_CHARGED = 32;
@@ -92,7 +92,7 @@ export function noteStart(fiber: Fiber, creator: Fiber): void {
 
 /** Counts a wait, and says whether the fiber must be held before it goes on. Closing a scope is finite, and is not counted. */
 export function countWait(fiber: Fiber): boolean {
-  if (fiber.frame.state === CLOSING || !isLoop(fiber, fiber.waits++)) {
+  if (fiber.frame.phase === Phase.Closing || !isLoop(fiber, fiber.waits++)) {
     return false;
   }
   fiber.waits = LOOPING;

@@ -10,21 +10,9 @@
  * @module
  */
 import { kernel } from "../state.ts";
-import { READY, WAITING, YIELDED } from "../status.ts";
+import { Place, Status } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Deque } from "./deque.ts";
-
-/** At the back of the queue, or ahead of a descendant whose turn it is. */
-export const IN_TURN = 0;
-/** At the back of the queue, and ahead of nobody. */
-export const BEHIND = 1;
-/** After every fiber that is ready, and all that those make ready. */
-export const LAST = 2;
-/** Before any other fiber, as the continuation of the one that is running. */
-export const NEXT = 3;
-
-/** Where a fiber joins the queue. */
-export type Place = typeof IN_TURN | typeof BEHIND | typeof LAST | typeof NEXT;
 
 export interface ReadyQueue {
   readonly ready: Deque;
@@ -40,26 +28,26 @@ const { ready, yielded } = queue;
 export function enqueue(
   fiber: Fiber,
   place: Place,
-  inFront: boolean = place === NEXT,
+  inFront: boolean = place === Place.Next,
 ): void {
   fiber.place = place;
-  if (place === LAST) {
-    fiber.status = YIELDED;
+  if (place === Place.Last) {
+    fiber.status = Status.Yielded;
     return yielded.add(fiber, false);
   }
-  fiber.status = READY;
+  fiber.status = Status.Ready;
   ready.add(fiber, inFront);
   kernel.ranking?.enter(fiber);
-  if (place === IN_TURN && fiber.mayBeAncestor()) queue.epoch++;
+  if (place === Place.InTurn && fiber.mayBeAncestor()) queue.epoch++;
 }
 
 /** Takes a fiber out of the queue, if it is there. */
 export function dequeue(fiber: Fiber): void {
-  if (fiber.status === READY) {
+  if (fiber.status === Status.Ready) {
     ready.remove(fiber);
     kernel.ranking?.leave(fiber);
-  } else if (fiber.status === YIELDED) yielded.remove(fiber);
-  fiber.status = WAITING;
+  } else if (fiber.status === Status.Yielded) yielded.remove(fiber);
+  fiber.status = Status.Waiting;
 }
 
 export function queueIsEmpty(): boolean {
@@ -69,7 +57,7 @@ export function queueIsEmpty(): boolean {
 /** The fiber whose turn it is. It stays in the queue. */
 export function nextInLine(): Fiber | undefined {
   const first = ready.first() ?? readmit();
-  if (first === undefined || ready.span() === 1 || first.place === NEXT) {
+  if (first === undefined || ready.span() === 1 || first.place === Place.Next) {
     return first;
   }
   const chosen = kernel.ranking?.choose(first) ?? first;
@@ -86,7 +74,7 @@ export function nextInLine(): Fiber | undefined {
 function readmit(): Fiber | undefined {
   for (let fiber; (fiber = yielded.first()) !== undefined;) {
     yielded.remove(fiber);
-    enqueue(fiber, BEHIND);
+    enqueue(fiber, Place.Behind);
   }
   return ready.first();
 }
@@ -100,7 +88,7 @@ function eldestReady(fiber: Fiber): Fiber {
     elder = elder.parent?.fiber
   ) {
     elder.checked = queue.epoch;
-    if (elder.status !== READY || elder.place !== IN_TURN) continue;
+    if (elder.status !== Status.Ready || elder.place !== Place.InTurn) continue;
     ready.remove(elder);
     ready.add(fiber = elder, true);
   }

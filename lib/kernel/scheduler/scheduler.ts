@@ -9,17 +9,10 @@
  */
 import { rescueStranded } from "../extensions/overflow.ts";
 import { kernel } from "../state.ts";
-import { CLOSED, HELD, READY, RUNNING, WAITING } from "../status.ts";
+import { Phase, Place, Status } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import { beginBurst, countWait, isLooping, lap, noteStep } from "./loops.ts";
-import {
-  dequeue,
-  enqueue,
-  IN_TURN,
-  nextInLine,
-  type Place,
-  queueIsEmpty,
-} from "./queue.ts";
+import { dequeue, enqueue, nextInLine, queueIsEmpty } from "./queue.ts";
 import { afterTurn } from "./turn.ts";
 import { enterZone, type Zone } from "./zone.ts";
 
@@ -46,7 +39,7 @@ export function batch<A>(
     fn(argument);
   } finally {
     try {
-      drain(zone);
+      drain(zone?.isCustom ? undefined : zone);
     } finally {
       burst.depth = 0;
     }
@@ -54,16 +47,17 @@ export function batch<A>(
 }
 
 /** Makes a parked fiber ready. Outside a burst, that runs it and all that it wakes. */
-export function wake(fiber: Fiber, place: Place = IN_TURN): void {
+export function wake(fiber: Fiber, place: Place = Place.InTurn): void {
   if (burst.depth === 0) return batch(wake, fiber);
-  if (fiber.status === READY || fiber.status === RUNNING) return;
-  dequeue(fiber);
+  const { status } = fiber;
+  if (status === Status.Ready || status === Status.Running) return;
+  if (status === Status.Yielded) dequeue(fiber);
   enqueue(fiber, place);
 }
 
 /** Runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
 export function runNow(fiber: Fiber, zone: Zone | undefined): void {
-  if (burst.depth === 0) return batch(() => runNow(fiber, zone), 0, zone);
+  if (burst.depth === 0) return runAsBurst(fiber, zone);
   if (burst.depth >= DEEPEST_NESTING || stranded.fibers.length > 0) {
     return wake(fiber);
   }
@@ -78,6 +72,11 @@ export function runNow(fiber: Fiber, zone: Zone | undefined): void {
   } finally {
     burst.depth--;
   }
+}
+
+/** Apart from `runNow`, which would otherwise allocate for this closure at every call. */
+function runAsBurst(fiber: Fiber, zone: Zone | undefined): void {
+  batch(() => runNow(fiber, zone), undefined, zone);
 }
 
 /** Whether a fiber that gives way would be resumed at once, so need not park. */
@@ -131,24 +130,24 @@ function take(): Fiber | undefined {
 /** Runs a fiber up to its next wait, or to its end. */
 function step(fiber: Fiber): void {
   const outer = kernel.current;
-  let closed = fiber.state === CLOSED;
+  let closed = fiber.phase === Phase.Closed;
   dequeue(fiber);
   noteStep(fiber);
   kernel.current = fiber;
-  fiber.status = RUNNING;
+  fiber.status = Status.Running;
   try {
     // The newest link of a long chain is held before it starts.
     closed ||= (fiber.run !== undefined || !isLooping(fiber)) &&
       fiber.advance();
   } finally {
     kernel.current = outer;
-    fiber.status = WAITING;
+    fiber.status = Status.Waiting;
   }
   lap(fiber);
   if (closed) fiber.settle();
   else if (isLooping(fiber)) hold(fiber);
   else if (fiber.wait?.isOver()) {
-    enqueue(fiber, fiber.wait.kind.givesWay ?? IN_TURN);
+    enqueue(fiber, fiber.wait.kind.givesWay ?? Place.InTurn);
   }
   if (kernel.observers) {
     for (const observer of kernel.observers) observer.stepped?.(fiber);
@@ -160,8 +159,8 @@ function hold(fiber: Fiber): void {
   afterTurn(() => {
     burst.held--;
     fiber.waits = fiber.links = 0;
-    if (fiber.status === HELD) wake(fiber);
+    if (fiber.status === Status.Held) batch(wake, fiber, fiber.zone);
   });
   burst.held++;
-  fiber.status = HELD;
+  fiber.status = Status.Held;
 }

@@ -2,6 +2,9 @@ import { builtinModule } from "./host.ts";
 
 // Taken now, so that fake timers installed later do not replace it.
 const { setTimeout } = globalThis;
+// Only workerd has this class. There a message is no turn, and only a timer moves the clock.
+const isWorkerd = "WebSocketPair" in globalThis;
+const scheduler = builtinModule("timers/promises")?.scheduler;
 
 /**
  * Calls back after a real turn of the event loop, in which timers and I/O have had
@@ -9,9 +12,7 @@ const { setTimeout } = globalThis;
  * Native, absent in browsers, and replaced by fake timers.
  */
 export function afterTurn(callback: () => void): void {
-  // Only workerd has this class. There a message is no turn, and only a timer moves the clock.
-  if (!("WebSocketPair" in globalThis)) {
-    const scheduler = builtinModule("timers/promises")?.scheduler;
+  if (!isWorkerd) {
     if (scheduler?.yield) return void scheduler.yield().then(callback);
     // A browser slows timers to one a second in a background tab, and not messages.
     if (globalThis.MessageChannel) {

@@ -5,15 +5,21 @@ import {
   type Run,
 } from "../../base/mod.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
-import { enqueue, IN_TURN } from "../scheduler/queue.ts";
+import { enqueue } from "../scheduler/queue.ts";
 import { currentFiber, kernel } from "../state.ts";
 import { boundary } from "../tree/boundary.ts";
 import { crashWith, Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 import type { Zone } from "../scheduler/zone.ts";
-import { REJECTED } from "../waiting/future.ts";
+import { Place } from "../status.ts";
+import { Fate } from "../waiting/future.ts";
 import { awaitPromise, ignorePromise } from "../waiting/promise.ts";
-import { Wait, type WaitKind, type WaitRef } from "../waiting/wait.ts";
+import {
+  Wait,
+  type WaitKind,
+  waitKind,
+  type WaitRef,
+} from "../waiting/wait.ts";
 import { Halting } from "./task.ts";
 import { stopTogether } from "./together.ts";
 
@@ -55,7 +61,7 @@ class Group implements Owner<number> {
     // No code of the user's runs in this frame, so it needs no environment of its own.
     const { env, fiber } = frame;
     const member = new Fiber(frame, env, this.zone, this, this.made++, fiber);
-    enqueue(member, IN_TURN, inFront);
+    enqueue(member, Place.InTurn, inFront);
     return true;
   }
 
@@ -87,7 +93,7 @@ class Group implements Owner<number> {
   }
 }
 
-const gathering: WaitKind<unknown, Group> = {
+const gathering: WaitKind<unknown, Group> = /* @__PURE__ */ waitKind({
   describe: ({ subject }) => subject.results ? "all" : "race",
   // No other task comes between the caller and what a member took from a queue.
   urgent: true,
@@ -108,7 +114,7 @@ const gathering: WaitKind<unknown, Group> = {
       stopTogether(frame.childFibers());
     }
   },
-};
+});
 
 function openGroup(members: Members, racing: boolean): Run {
   return new Wait(gathering, new Group(members, racing));
@@ -130,7 +136,9 @@ export function disregard(member: unknown, group?: FrameRef): void {
     if (startRun === startGroup) {
       for (const inner of a) disregard(inner, group);
     }
-  } else if (group && member instanceof Halting && member.state === REJECTED) {
+  } else if (
+    group && member instanceof Halting && member.state === Fate.Rejected
+  ) {
     member.watch().seen = true;
     group.record(member.value);
   }

@@ -3,7 +3,12 @@ import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { currentFiber } from "../state.ts";
 import { crashWith, fork } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
-import { Wait, type WaitKind, type WaitRef } from "../waiting/wait.ts";
+import {
+  Wait,
+  type WaitKind,
+  waitKind,
+  type WaitRef,
+} from "../waiting/wait.ts";
 import { stopTogether } from "./together.ts";
 
 /** The work that a pool does, one task for each `S`. */
@@ -84,7 +89,7 @@ class Pool<S> implements PoolRef<S>, Owner<S> {
   }
 }
 
-const room: WaitKind<void, Pool<unknown>, number> = {
+const room: WaitKind<void, Pool<unknown>, number> = /* @__PURE__ */ waitKind({
   describe: () => "map",
   members: ({ subject }) => subject.tasks(),
   begin(wait): void {
@@ -95,7 +100,7 @@ const room: WaitKind<void, Pool<unknown>, number> = {
     wait.subject.wait = undefined;
     if (delivered && wait.subject.failing) wait.restart();
   },
-};
+});
 
 /** Makes a pool in the running scope. */
 export function createPool<S>(work: PoolWork<S>): PoolRef<S> {

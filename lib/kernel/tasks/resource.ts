@@ -11,7 +11,12 @@ import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { currentFiber } from "../state.ts";
 import { crashWith, fork } from "../tree/fiber.ts";
 import { suspension } from "../waiting/suspension.ts";
-import { Wait, type WaitKind, type WaitRef } from "../waiting/wait.ts";
+import {
+  Wait,
+  type WaitKind,
+  waitKind,
+  type WaitRef,
+} from "../waiting/wait.ts";
 import { stopTogether } from "./together.ts";
 
 export type ResourceBody = (
@@ -69,22 +74,23 @@ function provide(provision: Provision, value: unknown): Run<void> {
   return suspension;
 }
 
-const setUp: WaitKind<unknown, ResourceBody, Provision> = {
-  describe: () => "resource",
-  members: ({ handle }) => handle!.fiber ? [handle!.fiber] : [],
-  begin(wait): void {
-    const provision = wait.handle = new Provision(wait);
-    provision.fiber = fork(currentFiber(), provision, wait.subject);
-    provision.fiber.startNow();
-  },
-  end(wait, delivered): void {
-    const provision = wait.handle!;
-    provision.caller = undefined;
-    if (provision.fiber) stopTogether([provision.fiber]);
-    // The caller was halted just as the resource failed.
-    if (!delivered && provision.failed) throw wait.value;
-  },
-};
+const setUp: WaitKind<unknown, ResourceBody, Provision> =
+  /* @__PURE__ */ waitKind({
+    describe: () => "resource",
+    members: ({ handle }) => handle!.fiber ? [handle!.fiber] : [],
+    begin(wait): void {
+      const provision = wait.handle = new Provision(wait);
+      provision.fiber = fork(currentFiber(), provision, wait.subject);
+      provision.fiber.startNow();
+    },
+    end(wait, delivered): void {
+      const provision = wait.handle!;
+      provision.caller = undefined;
+      if (provision.fiber) stopTogether([provision.fiber]);
+      // The caller was halted just as the resource failed.
+      if (!delivered && provision.failed) throw wait.value;
+    },
+  });
 
 /** Runs `body` as a child task, and ends with the value that it provides. */
 export function startResource(body: ResourceBody): Run {

@@ -18,13 +18,7 @@ import { captureZone, type Zone } from "../scheduler/zone.ts";
 import { currentFiber, kernel } from "../state.ts";
 import { Fiber, type FiberOwner, firstStamp } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
-import {
-  HALTED,
-  type Join,
-  Outcome,
-  REJECTED,
-  RESOLVED,
-} from "../waiting/future.ts";
+import { Fate, type Join, Outcome } from "../waiting/future.ts";
 
 /** The result of `halt()`. Failures stamped after it are the teardown's. */
 export class Halting extends Outcome<void> {
@@ -93,8 +87,8 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, FiberOwner {
     const halting = watchers?.halting as Halting | undefined;
     if (watchers) watchers.halting = watchers.onJoin = undefined;
     if (fiber.failures) this.failed(fiber, parent as Frame, halting);
-    else if (fiber.wasStopped()) this.settle(HALTED, undefined);
-    else this.settle(RESOLVED, this.value);
+    else if (fiber.wasStopped()) this.settle(Fate.Halted, undefined);
+    else this.settle(Fate.Resolved, this.value);
     halting?.resolve();
   }
 
@@ -121,7 +115,7 @@ export class TaskHandle<T> extends Outcome<T> implements Task<T>, FiberOwner {
       supervisor(error, () => this.escalate());
     };
     const watched = this.isSeen() || this.isJoined();
-    this.settle(REJECTED, error);
+    this.settle(Fate.Rejected, error);
     if (!halting) return report();
 
     // A failure that the halt overtook, on its way to a `catch` perhaps, is the

@@ -2,7 +2,7 @@ import { merge, type Run } from "../../base/mod.ts";
 import type { BoundaryRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { currentFiber, DONE, PARKED } from "../state.ts";
-import { CLOSED, NEW, OPEN, UNINTERRUPTED } from "../status.ts";
+import { Interruption, Phase } from "../status.ts";
 import type { Fiber } from "./fiber.ts";
 import { Frame } from "./frame.ts";
 import { stopIntercepting } from "./unwind.ts";
@@ -23,7 +23,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
     argument: unknown,
   ) {
     const fiber = currentFiber();
-    super(fiber.frame, fiber.frame.env, source, NEW);
+    super(fiber.frame, fiber.frame.env, source, Phase.New);
     this.fiber = fiber;
     this.open = open;
     this.argument = argument;
@@ -36,7 +36,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
   }
 
   bodyEnded(value: unknown): void {
-    if (this.interruption === UNINTERRUPTED) this.value = value as T;
+    if (this.interruption === Interruption.None) this.value = value as T;
   }
 
   setResult(value: T): void {
@@ -44,23 +44,23 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
   }
 
   override crash(error: unknown, stamp?: number): void {
-    this.crashed ||= this.interruption === UNINTERRUPTED;
+    this.crashed ||= this.interruption === Interruption.None;
     super.crash(error, stamp);
   }
 
   wasHalted(): boolean {
-    return this.state === NEW || (this.wasStopped() && !this.crashed);
+    return this.phase === Phase.New || (this.wasStopped() && !this.crashed);
   }
 
   next(): IteratorResult<unknown, T> {
     const { fiber } = this;
     const parent = this.parent!;
-    if (this.state === NEW) {
+    if (this.phase === Phase.New) {
       // A looping fiber is held here. On the way out, a halt could lose the result.
       if (parent.isDue() || countWait(fiber)) return PARKED;
-      this.state = OPEN;
+      this.phase = Phase.Open;
       fiber.frame = this;
-    } else if (this.state === CLOSED) {
+    } else if (this.phase === Phase.Closed) {
       return DONE as IteratorResult<unknown, T>;
     }
     if (!this.advance()) return PARKED;
@@ -79,7 +79,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
   /** A boundary has closed before its caller unwinds, unless a hand-written iterator returns it early. */
   return(value?: T): IteratorResult<unknown, T> {
     stopIntercepting();
-    if (this.state === NEW || this.state === CLOSED) {
+    if (this.phase === Phase.New || this.phase === Phase.Closed) {
       return { value: value as T, done: true };
     }
     this.interrupt();

@@ -1,20 +1,13 @@
-import {
-  ENDED,
-  type Linked,
-  merge,
-  nothing,
-  type Run,
-} from "../../base/mod.ts";
+import { ENDED, type Linked, merge, type Run } from "../../base/mod.ts";
 import type { Environment } from "../contexts/environment.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { noteStart } from "../scheduler/loops.ts";
-import type { Place } from "../scheduler/queue.ts";
 import { batch, runNow, wake } from "../scheduler/scheduler.ts";
 import type { Zone } from "../scheduler/zone.ts";
 import { kernel } from "../state.ts";
-import { OPEN, type Status, WAITING } from "../status.ts";
+import { Phase, Place, Status } from "../status.ts";
 import type { TaskHandle } from "../tasks/task.ts";
-import { Wait, type WaitKind } from "../waiting/wait.ts";
+import { Wait, type WaitKind, waitKind } from "../waiting/wait.ts";
 import type { Child } from "./finalizer.ts";
 import { Frame } from "./frame.ts";
 
@@ -25,12 +18,10 @@ export interface FiberOwner extends Owner<never> {
 }
 
 /** A closing frame's wait for one child to settle. */
-const closing: WaitKind<void, Fiber> = {
+const closing: WaitKind<void, Fiber> = /* @__PURE__ */ waitKind({
   describe: () => "closing",
   target: (wait) => wait.subject,
-  begin: nothing,
-  end: nothing,
-};
+});
 
 /**
  * A thread of control: the outermost frame of a task, with its place in the
@@ -72,16 +63,16 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     source: unknown,
     creator: Fiber | undefined = kernel.current,
   ) {
-    super(parent, env, source, OPEN);
+    super(parent, env, source, Phase.Open);
     this.owner = owner;
     this.before = undefined;
     this.after = undefined;
     this.frame = this;
     this.wait = undefined;
     this.zone = zone;
-    this.status = WAITING;
+    this.status = Status.Waiting;
     this.position = 0;
-    this.place = 0;
+    this.place = Place.InTurn;
     this.checked = 0;
     this.waits = 0;
     this.links = 0;

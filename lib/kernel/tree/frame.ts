@@ -12,19 +12,7 @@ import { closeStray } from "../extensions/overflow.ts";
 import type { FrameRef } from "../refs.ts";
 import { batch, wake } from "../scheduler/scheduler.ts";
 import { DONE, kernel, PARKED } from "../state.ts";
-import {
-  CLOSED,
-  CLOSING,
-  type FrameState,
-  INTERRUPTED,
-  type Interruption,
-  OPEN,
-  REQUESTED,
-  RUNNING,
-  TOO_LATE,
-  UNINTERRUPTED,
-  UNWINDING,
-} from "../status.ts";
+import { Interruption, Phase, Status } from "../status.ts";
 import { suspension } from "../waiting/suspension.ts";
 import type { Fiber } from "./fiber.ts";
 import { type Child, Finalizer } from "./finalizer.ts";
@@ -38,8 +26,8 @@ const resumeGenerator = generators.next;
  *
  * - A fiber's frames form a stack, linked by `parent` from `fiber.frame`.
  * - Only the innermost frame acts on an interruption. Outer ones follow as it ends.
- * - Only an `OPEN` frame can be interrupted, so cleanup is never cut short.
- * - A frame is `CLOSED` only when `children` is empty.
+ * - Only an `Phase.Open` frame can be interrupted, so cleanup is never cut short.
+ * - A frame is `Phase.Closed` only when `children` is empty.
  */
 export abstract class Frame implements FrameRef {
   // Declared and then assigned, here and in the subclasses: V8 does not inline a
@@ -54,7 +42,7 @@ export abstract class Frame implements FrameRef {
   declare generator: Run | undefined;
   /** The generators still to be unwound, outermost first. */
   declare callers: Run[] | undefined;
-  declare state: FrameState;
+  declare phase: Phase;
   declare interruption: Interruption;
   declare shielded: boolean;
   /** Child fibers and finalizers, oldest first. */
@@ -72,15 +60,15 @@ export abstract class Frame implements FrameRef {
     parent: Frame | undefined,
     env: Environment,
     source: unknown,
-    state: FrameState,
+    phase: Phase,
   ) {
     this.parent = parent;
     this.source = source;
     this.run = undefined;
     this.generator = undefined;
     this.callers = undefined;
-    this.state = state;
-    this.interruption = UNINTERRUPTED;
+    this.phase = phase;
+    this.interruption = Interruption.None;
     this.shielded = false;
     this.children = undefined;
     this.env = env;
@@ -129,24 +117,24 @@ export abstract class Frame implements FrameRef {
   }
 
   isActive(): boolean {
-    return this.state === OPEN && this.interruption === UNINTERRUPTED;
+    return this.phase === Phase.Open && this.interruption === Interruption.None;
   }
 
   isDue(): boolean {
-    return this.interruption === REQUESTED && !this.shielded;
+    return this.interruption === Interruption.Requested && !this.shielded;
   }
 
   isClosed(): boolean {
-    return this.state === CLOSED;
+    return this.phase === Phase.Closed;
   }
 
   wasStopped(): boolean {
-    return this.interruption === INTERRUPTED;
+    return this.interruption === Interruption.Done;
   }
 
   /** Whether what runs inside is safe from interruptions of this frame and those around it. */
   isProtected(): boolean {
-    return this.shielded || this.state > OPEN;
+    return this.shielded || this.phase > Phase.Open;
   }
 
   /**
@@ -155,22 +143,23 @@ export abstract class Frame implements FrameRef {
    */
   interrupt(): boolean {
     const { fiber } = this;
-    if (this.interruption === UNINTERRUPTED) {
+    if (this.interruption === Interruption.None) {
       let first = fiber.frame;
       for (let frame = first;; frame = frame.parent!) {
         if (frame.isProtected()) first = frame;
         if (frame === this) break;
       }
       for (let frame = first;; frame = frame.parent!) {
-        if (frame.state <= OPEN) frame.interruption = REQUESTED;
-        else frame.interruption ||= TOO_LATE;
+        if (frame.phase <= Phase.Open) {
+          frame.interruption = Interruption.Requested;
+        } else frame.interruption ||= Interruption.TooLate;
         if (frame === this) break;
       }
       // Whatever loop the task was in has ended.
       if (this === fiber as Frame) fiber.waits = 0;
       kernel.pauses?.release(this);
     }
-    return fiber.frame.isDue() && fiber.status !== RUNNING;
+    return fiber.frame.isDue() && fiber.status !== Status.Running;
   }
 
   /** Runs the frame until it has to wait (false) or has closed (true). */
@@ -217,8 +206,8 @@ export abstract class Frame implements FrameRef {
   private beginUnwinding(): IteratorResult<unknown> {
     const { fiber, run } = this;
     const { wait } = fiber;
-    this.interruption = INTERRUPTED;
-    if (this.state < UNWINDING) this.state = UNWINDING;
+    this.interruption = Interruption.Done;
+    if (this.phase < Phase.Unwinding) this.phase = Phase.Unwinding;
     fiber.cancelWait();
     // A body that is just a wait has no generators to unwind.
     if (run === wait || run === suspension) return DONE;
@@ -228,9 +217,11 @@ export abstract class Frame implements FrameRef {
   /** Closes what can be closed at once, newest first. Returns what must be run next, if anything. */
   private closeNext(value: unknown): Run | undefined {
     const { fiber } = this;
-    if (this.interruption === REQUESTED) this.interruption = INTERRUPTED;
-    if (this.state !== CLOSING) {
-      this.state = CLOSING;
+    if (this.interruption === Interruption.Requested) {
+      this.interruption = Interruption.Done;
+    }
+    if (this.phase !== Phase.Closing) {
+      this.phase = Phase.Closing;
       this.generator = undefined;
       kernel.pauses?.release(this);
       this.bodyEnded(value);
@@ -241,7 +232,7 @@ export abstract class Frame implements FrameRef {
       const run = this.children.before!.close();
       if (run !== ENDED) return run;
     }
-    this.state = CLOSED;
+    this.phase = Phase.Closed;
   }
 }
 

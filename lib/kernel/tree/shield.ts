@@ -1,5 +1,5 @@
 import { currentFiber, PARKED } from "../state.ts";
-import { REQUESTED } from "../status.ts";
+import { Interruption } from "../status.ts";
 
 /** Runs `operation` in the current frame, and holds interruptions back until it has ended. */
 export function* shielded<T>(
@@ -12,7 +12,7 @@ export function* shielded<T>(
   try {
     value = yield* operation;
   } catch (error) {
-    if (outer || frame.interruption !== REQUESTED) throw error;
+    if (outer || frame.interruption !== Interruption.Requested) throw error;
     // The caller is about to unwind, so it must not catch anything.
     frame.record(error);
   } finally {

@@ -9,19 +9,15 @@ import {
 } from "../../base/mod.ts";
 import { batch } from "../scheduler/scheduler.ts";
 import type { Fiber } from "../tree/fiber.ts";
-import { Wait, type WaitKind } from "./wait.ts";
+import { Wait, type WaitKind, waitKind } from "./wait.ts";
 
-export const PENDING = 0;
-export const RESOLVED = 1;
-export const REJECTED = 2;
-/** Rejected with a `HaltError` that is made only if someone looks, since a stack trace costs more than a halt. */
-export const HALTED = 3;
-
-type OutcomeState =
-  | typeof PENDING
-  | typeof RESOLVED
-  | typeof REJECTED
-  | typeof HALTED;
+export const enum Fate {
+  Pending,
+  Resolved,
+  Rejected,
+  /** Rejected with a `HaltError` that is made only if someone looks, since a stack trace costs more than a halt. */
+  Halted,
+}
 
 /** A wait for an outcome. Its handle is its description. */
 export type Join = Wait<unknown, Outcome<unknown>, string>;
@@ -40,25 +36,26 @@ export interface Watchers {
   onLeave: (() => void) | undefined;
 }
 
-const join: WaitKind<unknown, Outcome<unknown>, string> = {
-  describe: (wait) => wait.handle!,
-  target: (wait) => wait.subject.fiber,
-  begin(wait): void {
-    const outcome = wait.subject;
-    outcome.joins = append(outcome.joins, wait as Join);
-    if (outcome.state === PENDING) outcome.joined(wait as Join);
-    else outcome.deliver(wait as Join);
-  },
-  end(wait, delivered): void {
-    const outcome = wait.subject;
-    outcome.joins = remove(outcome.joins, wait as Join);
-    if (delivered && wait.isRejected()) {
-      outcome.watch().seen = true;
-      outcome.watchers!.promise?.catch(nothing);
-    }
-    outcome.watchers?.onLeave?.();
-  },
-};
+const join: WaitKind<unknown, Outcome<unknown>, string> =
+  /* @__PURE__ */ waitKind({
+    describe: (wait) => wait.handle!,
+    target: (wait) => wait.subject.fiber,
+    begin(wait): void {
+      const outcome = wait.subject;
+      outcome.joins = append(outcome.joins, wait as Join);
+      if (outcome.state === Fate.Pending) outcome.joined(wait as Join);
+      else outcome.deliver(wait as Join);
+    },
+    end(wait, delivered): void {
+      const outcome = wait.subject;
+      outcome.joins = remove(outcome.joins, wait as Join);
+      if (delivered && wait.isRejected()) {
+        outcome.watch().seen = true;
+        outcome.watchers!.promise?.catch(nothing);
+      }
+      outcome.watchers?.onLeave?.();
+    },
+  });
 
 /** A result that comes once, and that any number of tasks can wait for. */
 export interface Deferred<T> {
@@ -76,7 +73,7 @@ export interface Deferred<T> {
 
 /** A `Deferred` for `await` as well as `yield*`. It makes a native promise only for the former. */
 export class Outcome<T> implements Future<T>, Deferred<T> {
-  declare state: OutcomeState;
+  declare state: Fate;
   /** The result, or the error. */
   declare value: unknown;
   /** The joins that have not resumed yet, even if they have been told the outcome. */
@@ -86,7 +83,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   declare fiber: Fiber | undefined;
 
   constructor() {
-    this.state = PENDING;
+    this.state = Fate.Pending;
     this.value = undefined;
     this.joins = undefined;
     this.watchers = undefined;
@@ -133,8 +130,10 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
     const watchers = this.watch();
     return (watchers.promise ??= new Promise((resolve, reject) => {
       const settle = (): void =>
-        this.state === RESOLVED ? resolve(this.value) : reject(this.error());
-      if (this.state === PENDING) watchers.settlePromise = settle;
+        this.state === Fate.Resolved
+          ? resolve(this.value)
+          : reject(this.error());
+      if (this.state === Fate.Pending) watchers.settlePromise = settle;
       else settle();
     })) as Promise<T>;
   }
@@ -151,7 +150,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   }
 
   isPending(): boolean {
-    return this.state === PENDING;
+    return this.state === Fate.Pending;
   }
 
   isJoined(): boolean {
@@ -163,18 +162,18 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   }
 
   resolve(value: T): void {
-    this.settle(RESOLVED, value);
+    this.settle(Fate.Resolved, value);
   }
 
   reject(error: unknown): void {
-    this.settle(REJECTED, error);
+    this.settle(Fate.Rejected, error);
   }
 
   /** The seam for deadlock checks: called as the running fiber starts to wait. */
   joined(_join: Join): void {}
 
-  settle(state: OutcomeState, value: unknown): void {
-    if (this.state !== PENDING) return;
+  settle(state: Fate, value: unknown): void {
+    if (this.state !== Fate.Pending) return;
     this.state = state;
     this.value = value;
     this.fiber = undefined;
@@ -183,12 +182,14 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   }
 
   deliver(wait: Join): void {
-    if (this.state === RESOLVED) wait.resolve(this.value);
+    if (this.state === Fate.Resolved) wait.resolve(this.value);
     else wait.reject(this.error());
   }
 
   error(): unknown {
-    return this.state === HALTED ? this.value ??= new HaltError() : this.value;
+    return this.state === Fate.Halted
+      ? this.value ??= new HaltError()
+      : this.value;
   }
 }
 

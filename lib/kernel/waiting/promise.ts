@@ -2,7 +2,7 @@ import type { Run } from "../../base/mod.ts";
 import { batch } from "../scheduler/scheduler.ts";
 import { kernel } from "../state.ts";
 import { Outcome } from "./future.ts";
-import { Wait, type WaitKind, type WaitRef } from "./wait.ts";
+import { Wait, type WaitKind, waitKind, type WaitRef } from "./wait.ts";
 
 /** Told how a promise settled, with `value` filled in. */
 export interface PromiseListener {
@@ -18,8 +18,7 @@ export function listen(
   listener: PromiseListener,
 ): void {
   // The host runs these callbacks in this zone, so the scheduler need not enter it.
-  let zone = kernel.current?.zone;
-  if (zone?.isCustom) zone = undefined;
+  const zone = kernel.current?.zone;
   Promise.resolve(promise).then((value) => {
     listener.value = value;
     batch(listener.fulfilled, listener, zone, false);
@@ -70,20 +69,21 @@ function keepSpare(relay: Relay): void {
   }
 }
 
-const settlement: WaitKind<unknown, PromiseLike<unknown>, Relay> = {
-  describe: () => "promise",
-  external: true,
-  target: ({ subject }) =>
-    subject instanceof Outcome ? subject.fiber : undefined,
-  begin(wait): void {
-    const promise = wait.subject;
-    wait.handle = spares.get(promise)?.pop() ?? createRelay(promise);
-    wait.handle.wait = wait as WaitRef;
-  },
-  end(wait): void {
-    if (!wait.isOver()) keepSpare(wait.handle!);
-  },
-};
+const settlement: WaitKind<unknown, PromiseLike<unknown>, Relay> =
+  /* @__PURE__ */ waitKind({
+    describe: () => "promise",
+    external: true,
+    target: ({ subject }) =>
+      subject instanceof Outcome ? subject.fiber : undefined,
+    begin(wait): void {
+      const promise = wait.subject;
+      wait.handle = spares.get(promise)?.pop() ?? createRelay(promise);
+      wait.handle.wait = wait as WaitRef;
+    },
+    end(wait): void {
+      if (!wait.isOver()) keepSpare(wait.handle!);
+    },
+  });
 
 export function awaitPromise<T>(promise: PromiseLike<T>): Run<T> {
   return new Wait(settlement, promise) as Run<T>;

@@ -1,9 +1,9 @@
-import type { Linked } from "../../base/mod.ts";
+import { type Linked, nothing } from "../../base/mod.ts";
 import type { FiberRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
-import { type BEHIND, IN_TURN, type LAST, NEXT } from "../scheduler/queue.ts";
 import { nobodyToGiveWayTo, wake } from "../scheduler/scheduler.ts";
 import { currentFiber, PARKED } from "../state.ts";
+import { Place } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import { stopIntercepting } from "../tree/unwind.ts";
 
@@ -21,13 +21,22 @@ export interface WaitKind<T = unknown, S = unknown, H = unknown> {
   /** Set if something outside the library, such as I/O, is what ends the wait. */
   readonly external?: true;
   /** Where the task joins the queue if the wait is over at once. Without this, it just carries on. */
-  readonly givesWay?: typeof BEHIND | typeof LAST;
+  readonly givesWay?: Place.Behind | Place.Last;
   /** Set if the task must resume before any other, and never be held, since a halt in between would lose the result. */
   readonly urgent?: true;
   /** The fiber whose end would end the wait. */
   target?(wait: WaitRef<T, S, H>): FiberRef | undefined;
   /** The children that are doing the work, and that stop together if the waiting task is halted. */
   members?(wait: WaitRef<T, S, H>): FiberRef[];
+}
+
+/** Gives a kind the shape of all others, so that V8 can cache what `Wait` reads of them. */
+export function waitKind<T = unknown, S = unknown, H = unknown>(
+  kind: Partial<WaitKind<T, S, H>> & Pick<WaitKind<T, S, H>, "describe">,
+): WaitKind<T, S, H> {
+  const { describe, begin = nothing, end = nothing } = kind;
+  const { external, givesWay, urgent, target, members } = kind;
+  return { describe, begin, end, external, givesWay, urgent, target, members };
 }
 
 /** A wait, as its kind sees it. It can stand in one list of waiters. */
@@ -46,16 +55,12 @@ export interface WaitRef<T = unknown, S = unknown, H = unknown>
   restart(): void;
 }
 
-const UNBEGUN = 0;
-const PENDING = 1;
-const RESOLVED = 2;
-const REJECTED = 3;
-
-type WaitState =
-  | typeof UNBEGUN
-  | typeof PENDING
-  | typeof RESOLVED
-  | typeof REJECTED;
+const enum WaitState {
+  Unbegun,
+  Pending,
+  Resolved,
+  Rejected,
+}
 
 /**
  * The one way in which a task waits. The first `next()` begins the wait and
@@ -83,21 +88,21 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     this.subject = subject;
     this.handle = handle;
     this.fiber = undefined;
-    this.state = UNBEGUN;
+    this.state = WaitState.Unbegun;
     this.done = true;
     this.value = undefined as T;
   }
 
   next(): IteratorResult<unknown, T> {
     do {
-      if (this.state === UNBEGUN && !this.begin()) return PARKED;
-      if (this.state === PENDING) return PARKED;
+      if (this.state === WaitState.Unbegun && !this.begin()) return PARKED;
+      if (this.state === WaitState.Pending) return PARKED;
       // A looping fiber is held as a wait ends. As it begins, an event could be missed.
       const { fiber } = this;
       if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
       this.end(true);
-    } while (this.state === UNBEGUN);
-    if (this.state === REJECTED) throw this.value;
+    } while (this.state === WaitState.Unbegun);
+    if (this.state === WaitState.Rejected) throw this.value;
     return this;
   }
 
@@ -113,7 +118,7 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     const { frame } = fiber;
     const { kind } = this;
     if (frame.isDue()) return false;
-    this.state = PENDING;
+    this.state = WaitState.Pending;
     kind.begin(this);
     this.fiber = fiber;
     fiber.wait = this as Wait;
@@ -129,30 +134,32 @@ export class Wait<T = unknown, S = unknown, H = unknown>
   }
 
   resolve(value: T): void {
-    this.settle(RESOLVED, value);
+    this.settle(WaitState.Resolved, value);
   }
 
   reject(error: unknown): void {
-    this.settle(REJECTED, error);
+    this.settle(WaitState.Rejected, error);
   }
 
   isOver(): boolean {
-    return this.state > PENDING;
+    return this.state > WaitState.Pending;
   }
 
   isRejected(): boolean {
-    return this.state === REJECTED;
+    return this.state === WaitState.Rejected;
   }
 
   restart(): void {
-    this.state = UNBEGUN;
+    this.state = WaitState.Unbegun;
   }
 
   private settle(state: WaitState, value: unknown): void {
-    if (this.state !== PENDING) return;
+    if (this.state !== WaitState.Pending) return;
     this.state = state;
     this.value = value as T;
-    if (this.fiber) wake(this.fiber, this.kind.urgent ? NEXT : IN_TURN);
+    if (this.fiber) {
+      wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
+    }
   }
 }
 
