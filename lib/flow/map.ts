@@ -1,4 +1,3 @@
-import { giveWay } from "../operations/give-way.ts";
 import {
   type AnyOperation,
   checkBody,
@@ -9,7 +8,7 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { boundary, createPool } from "../kernel/mod.ts";
+import { boundary, isParked, runPool } from "../kernel/mod.ts";
 import { ensure } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
 
@@ -41,6 +40,9 @@ export function map<Item, T, R = never>(
   if (typeof items?.[Symbol.iterator] !== "function") {
     throw refusal("map", "items must be an array or another iterable", items);
   }
+  if (Reflect.get(Object(items), Symbol.toStringTag) === "Operation") {
+    throw notData(items);
+  }
   checkBody("map with", fn);
   checkCount("map", "concurrency", options?.concurrency);
   const plan = { items, concurrency: options.concurrency };
@@ -54,8 +56,21 @@ interface Plan<Item> {
   readonly concurrency: number;
 }
 
-/** At most this many items are read in a row before any of them gets to run. */
-const LONGEST_READ = 1024;
+/** A stream is an operation, and so passes for an iterable that has no items. */
+function notData(items: unknown): Error {
+  return refusal(
+    "map",
+    "items must be data, so for a stream use from(stream).map() of @espalier/core/stream",
+    items,
+  );
+}
+
+/** Whether the first result of an iterator is that of a stream: a wait, or a subscription. */
+function opensStream(first: IteratorResult<unknown>): boolean {
+  return first.done
+    ? typeof Object(first.value).next === "function"
+    : isParked(first.value);
+}
 
 function startMapping<Item, T>(
   plan: Plan<Item>,
@@ -70,33 +85,22 @@ function* dispatch<Item, T>(
 ): Run<T[]> {
   /** Each item, until its result replaces it. */
   const slots: unknown[] = [];
-  const pool = createPool<number>({
-    fn,
-    open: (index) => iterateResult(fn, fn(slots[index] as Item, index)),
-    returned: (index, value) => slots[index] = value,
-  });
-  const room = primitive(() => pool.untilBelow(concurrency));
   const iterator = items[Symbol.iterator]();
   // As in `for…of`, an iterator that has ended or thrown is not closed.
   let open = true;
   yield* ensure(() => void (open && iterator.return?.()));
-  try {
-    for (let read = 1;; read++) {
+  yield* runPool({
+    limit: concurrency,
+    fn,
+    read(): boolean {
       open = false;
       const next = iterator.next();
-      if (next.done) break;
-      open = true;
-      pool.add(slots.push(next.value) - 1);
-      if (pool.size < concurrency) {
-        if (read < LONGEST_READ) continue;
-        yield* giveWay;
-      }
-      yield* room;
-      read = 0;
-    }
-    yield* primitive(() => pool.untilBelow(1));
-    return slots as T[];
-  } finally {
-    pool.stop();
-  }
+      if (slots.length === 0 && opensStream(next)) throw notData(items);
+      if (!next.done) slots.push(next.value);
+      return open = !next.done;
+    },
+    open: (index) => iterateResult(fn, fn(slots[index] as Item, index)),
+    returned: (index, value) => slots[index] = value,
+  });
+  return slots as T[];
 }

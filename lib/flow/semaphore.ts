@@ -1,12 +1,14 @@
 import {
   type AnyOperation,
   checkBody,
+  iterateBody,
   type Operation,
   primitive,
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { createQueue, type Queue, scoped } from "../operations/mod.ts";
+import { blocksBoundaries, boundary, mayGoOn } from "../kernel/mod.ts";
+import { Backlog } from "../operations/backlog.ts";
 import { checkCount } from "./checks.ts";
 
 /**
@@ -26,10 +28,11 @@ export interface Semaphore {
   ): Operation<T, Requirements<R>>;
 }
 
-interface Pool {
-  readonly permits: number;
+interface Permits {
+  readonly limit: number;
   /** The permits that nobody holds. The queue serves in order, and passes on one meant for a halted waiter. */
-  readonly free: Queue<void, never>;
+  readonly free: Backlog;
+  readonly waitForOne: Operation<unknown>;
   /** Permits join the queue only as they are needed, so a high limit costs nothing. */
   issued: number;
   /** The runs that hold a permit or are waiting for one. */
@@ -39,7 +42,8 @@ interface Pool {
 /**
  * Makes a semaphore that lets `permits` operations run at once. The rest wait in
  * order of arrival, and one that is halted takes nothing. It is not reentrant:
- * a `run` inside a `run` needs a second permit.
+ * a `run` inside a `run` needs a second permit, and throws if the runs that are
+ * waiting for it hold them all.
  *
  * @throws {TypeError} If `permits` is not a whole number, 1 or more.
  *
@@ -53,27 +57,52 @@ interface Pool {
  */
 export function createSemaphore(permits: number): Semaphore {
   checkCount("create a semaphore", "permits", permits);
-  const pool: Pool = { permits, free: createQueue(), issued: 0, demand: 0 };
+  const free = new Backlog();
+  const state: Permits = {
+    limit: permits,
+    free,
+    waitForOne: free.taking(),
+    issued: 0,
+    demand: 0,
+  };
   return {
     run<T>(operation: () => AnyOperation<T>): Operation<T> {
       checkBody("take a permit for", operation);
-      return primitive(runWithPermit<T>, pool, scoped(operation));
+      return primitive(runWithPermit<T>, state, operation);
     },
   };
 }
 
-function* runWithPermit<T>(pool: Pool, operation: AnyOperation<T>): Run<T> {
+function* runWithPermit<T>(
+  permits: Permits,
+  body: () => AnyOperation<T>,
+): Run<T> {
+  const { free, limit } = permits;
+  if (permits.demand >= limit && blocksBoundaries(permits, limit)) {
+    throw new Error(
+      `Cannot take a permit: the runs that are waiting for this one hold all ${limit}, so it would wait for ever. A semaphore is not reentrant: do the inner work without run()`,
+    );
+  }
   let held = false;
-  if (++pool.demand > pool.issued && pool.issued < pool.permits) {
-    pool.issued++;
-    pool.free.add();
+  if (++permits.demand > permits.issued && permits.issued < limit) {
+    permits.issued++;
+    free.add(undefined);
   }
   try {
-    yield* pool.free.next();
+    if (free.unreserved > 0 && mayGoOn()) free.takeNow();
+    else yield* permits.waitForOne;
     held = true;
-    return yield* operation;
+    return yield* primitive(startHolding<T>, body, permits);
   } finally {
-    pool.demand--;
-    if (held) pool.free.add();
+    permits.demand--;
+    if (held) free.add(undefined);
   }
+}
+
+/** The boundary's argument marks it as a holder. */
+function startHolding<T>(
+  body: () => AnyOperation<T>,
+  permits: Permits,
+): Run<T> {
+  return boundary<T, typeof body, Permits>(iterateBody, body, permits);
 }

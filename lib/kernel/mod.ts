@@ -5,7 +5,7 @@
  * @module
  */
 export type * from "./refs.ts";
-export { VERSION } from "./state.ts";
+export { isParked, VERSION } from "./state.ts";
 
 // Waiting
 export { Place } from "./status.ts";
@@ -37,10 +37,11 @@ export { boundary } from "./tree/boundary.ts";
 export { shielded } from "./tree/shield.ts";
 
 // Tasks
+export { blocksBoundaries } from "./extensions/deadlock.ts";
 export { priorityOf, shuffleOrder } from "./extensions/priority.ts";
 export { createChild } from "./tasks/child.ts";
 export { disregard, startGroup } from "./tasks/group.ts";
-export { createPool, type PoolRef, type PoolWork } from "./tasks/pool.ts";
+export { type PoolWork, runPool } from "./tasks/pool.ts";
 export { type ResourceBody, startResource } from "./tasks/resource.ts";
 export { runTask, spawnTask } from "./tasks/task.ts";
 export { stopTogether } from "./tasks/together.ts";

@@ -123,3 +123,8 @@ export function currentFiber(): Fiber {
   if (fiber === undefined) throw outsideTask();
   return fiber;
 }
+
+/** Whether a yielded value is the one by which a task parks. */
+export function isParked(yielded: unknown): boolean {
+  return yielded === PARKED.value;
+}

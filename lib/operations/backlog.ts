@@ -57,6 +57,12 @@ export class Backlog {
     consumer.resolve(undefined);
   }
 
+  /** Takes an item that nobody has reserved. There must be one on offer. */
+  takeNow(): IteratorYieldResult<unknown> | undefined {
+    this.unreserved--;
+    return this.take();
+  }
+
   /** Removes the oldest item, in exchange for a reservation. A subclass may find that it has none after all. */
   take(): IteratorYieldResult<unknown> | undefined {
     const result = this.items.size > 0

@@ -7,7 +7,7 @@ import {
   refusal,
   type Run,
 } from "../base/mod.ts";
-import { openSideScope, type SideScopeRef } from "../kernel/mod.ts";
+import { mayGoOn, openSideScope, type SideScopeRef } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import type { Source } from "./types.ts";
 
@@ -38,33 +38,59 @@ export class Cursor<T, TClose> {
   subscription: Subscription<T, TClose, unknown> | undefined = undefined;
   /** What `subscription.next()` returned last. */
   latest: AnyOperation<IteratorResult<T, TClose>> | undefined = undefined;
+  /** Set by `poll`: gives what `subscription.next()` returned, if that has not been run yet. */
+  unread: (() => AnyOperation<IteratorResult<T, TClose>>) | undefined =
+    undefined;
 
   *open(source: AnySource<T, TClose>): Generator<unknown, void> {
-    const { scope } = this;
     try {
-      this.subscription = yield* scope.visit(subscribeTo<T, TClose>, source);
+      this.subscription = yield* this.scope.visit(
+        subscribeTo<T, TClose>,
+        source,
+      );
     } catch (error) {
-      scope.fail(error);
-      yield* scope.close();
+      yield* this.fail(error);
+    }
+  }
+
+  /** The next item, if the subscription is a queue that can give one without a wait. */
+  poll(): IteratorResult<T, TClose> | undefined {
+    const { latest } = this;
+    const backlog = readyBacklog(latest);
+    if (backlog === undefined || this.scope.ended || !mayGoOn()) return;
+    // A subscription may wrap a queue, and give something else this time.
+    try {
+      const next = this.subscription!.next();
+      if (next === latest) {
+        return backlog.takeNow() as IteratorResult<T, TClose>;
+      }
+      this.unread = replay(next);
+    } catch (error) {
+      this.unread = replayFailure(error);
     }
   }
 
   /** Gives `undefined` if the scope was closed from outside. */
-  *read(): Generator<unknown, IteratorResult<T, TClose> | undefined> {
+  read(): Read<T, TClose> {
+    return new Read(this);
+  }
+
+  *fail(error: unknown): Generator<unknown, undefined> {
+    this.scope.fail(error);
+    yield* this.scope.close();
+  }
+
+  /** Deals with a read that gave anything but an item. */
+  *finish(
+    result: IteratorResult<T, TClose> | undefined,
+  ): Generator<unknown, IteratorResult<T, TClose> | undefined> {
     const { scope } = this;
-    let result: IteratorResult<T, TClose> | undefined;
-    try {
-      result = yield* scope.visit(startReading<T, TClose>, this);
-      if (!scope.ended && Object(result) !== result) {
-        throw refusal(
-          "read a subscription",
-          "next() must end with { done, value }",
-          result,
-        );
-      }
-    } catch (error) {
-      scope.fail(error);
-      yield* scope.close();
+    if (!scope.ended && Object(result) !== result) {
+      return yield* this.fail(refusal(
+        "read a subscription",
+        "next() must end with { done, value }",
+        result,
+      ));
     }
     // What a failed producer had queued comes before its error.
     if (!result && scope.hasFailed() && readyBacklog(this.latest)) {
@@ -72,6 +98,55 @@ export class Cursor<T, TClose> {
     }
     if (!result || result.done) yield* scope.close();
     return result;
+  }
+}
+
+function replay<T>(value: T): () => T {
+  return () => value;
+}
+
+function replayFailure(error: unknown): () => never {
+  return () => {
+    throw error;
+  };
+}
+
+/** One read of a cursor. It is written by hand so that an item costs no generator. */
+export class Read<T, TClose>
+  implements Run<IteratorResult<T, TClose> | undefined> {
+  /** Until the visit has ended. */
+  cursor: Cursor<T, TClose> | undefined;
+  run: Run<IteratorResult<T, TClose> | undefined>;
+
+  constructor(cursor: Cursor<T, TClose>) {
+    this.cursor = cursor;
+    this.run = cursor.scope.visit(startReading<T, TClose>, cursor);
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): IteratorResult<unknown, IteratorResult<T, TClose> | undefined> {
+    const { cursor } = this;
+    if (cursor === undefined) return this.run.next();
+    try {
+      const step = this.run.next();
+      if (!step.done) return step;
+      const result = step.value;
+      if (typeof result === "object" && result && !result.done) return step;
+      this.run = cursor.finish(result);
+    } catch (error) {
+      this.run = cursor.fail(error);
+    }
+    this.cursor = undefined;
+    return this.run.next();
+  }
+
+  return(
+    value: undefined,
+  ): IteratorResult<unknown, IteratorResult<T, TClose> | undefined> {
+    return this.run.return!(value);
   }
 }
 
@@ -98,7 +173,9 @@ function* subscribeTo<T, TClose>(
 function startReading<T, TClose>(
   cursor: Cursor<T, TClose>,
 ): Run<IteratorResult<T, TClose>> {
-  const next = cursor.subscription!.next();
+  const { unread } = cursor;
+  cursor.unread = undefined;
+  const next = unread ? unread() : cursor.subscription!.next();
   if (next !== cursor.latest || next === undefined) {
     checkOperation("read a subscription", next);
   }

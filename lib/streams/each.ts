@@ -1,6 +1,12 @@
-import { type Operation, primitive, type Requirements } from "../base/mod.ts";
+import {
+  ENDED,
+  type Operation,
+  primitive,
+  type Requirements,
+  type Run,
+} from "../base/mod.ts";
 import { currentFrame } from "../kernel/mod.ts";
-import { type AnySource, checkSource, Cursor } from "./cursor.ts";
+import { type AnySource, checkSource, Cursor, type Read } from "./cursor.ts";
 import type { Source } from "./types.ts";
 
 /** The type of {@linkcode each}. */
@@ -40,13 +46,15 @@ export const each: Each = /* @__PURE__ */ Object.assign(
     checkSource("loop", source);
     return primitive(begin<T>, source);
   },
-  { next: (): Operation<void> => primitive(advance) },
+  { next: (): Operation<void> => advancing },
 );
+
+const advancing: Operation<void> = /* @__PURE__ */ primitive(advance);
 
 /** Where a scope keeps its innermost loop. */
 const LOOP = /* @__PURE__ */ Symbol.for("@espalier/core.loop");
 
-const END: IteratorReturnResult<undefined> = { done: true, value: undefined };
+const END: IteratorReturnResult<undefined> = { value: undefined, done: true };
 
 function misuse(message: string): Error {
   return Object.assign(new Error(message), { name: "IterationError" });
@@ -123,32 +131,59 @@ function* begin<T>(
   return loop;
 }
 
-function* advance(): Generator<unknown, void> {
+function advance(): Run<void> {
   const loop = stillRunning(innermostLoop());
-  if (loop === undefined) {
-    throw misuse(
-      "Cannot call each.next() outside a loop: use it in for (const item of yield* each(stream))",
-    );
+  if (
+    loop === undefined || loop.reading || loop.ahead !== undefined ||
+    loop.cursor.scope.outlived()
+  ) {
+    throw misplacedNext(loop);
   }
-  if (loop.reading || loop.ahead !== undefined) {
-    throw misuse(
-      "Cannot call each.next() twice in one turn of a loop: an item would be lost, so follow it with continue",
-    );
+  loop.ahead = loop.cursor.poll();
+  return loop.ahead === undefined ? new Advance(loop) : ENDED;
+}
+
+function misplacedNext(loop: Loop<unknown> | undefined): Error {
+  return misuse(
+    loop === undefined
+      ? "Cannot call each.next() outside a loop: use it in for (const item of yield* each(stream))"
+      : loop.reading || loop.ahead !== undefined
+      ? "Cannot call each.next() twice in one turn of a loop: an item would be lost, so follow it with continue"
+      : "Cannot call each.next(): the scope that called each() has ended, so call it where the loop is",
+  );
+}
+
+/** Reads a loop's next item. It is written by hand so that an item costs no generator. */
+class Advance implements Run<void> {
+  readonly loop: Loop<unknown>;
+  readonly read: Read<unknown, unknown>;
+
+  constructor(loop: Loop<unknown>) {
+    this.loop = loop;
+    this.read = loop.cursor.read();
+    loop.reading = true;
   }
-  const { cursor } = loop;
-  if (cursor.scope.outlived()) {
-    throw misuse(
-      "Cannot call each.next(): the scope that called each() has ended, so call it where the loop is",
-    );
+
+  next(): IteratorResult<unknown, void> {
+    try {
+      const step = this.read.next();
+      if (!step.done) return step;
+      this.end(step.value ?? END);
+      return END;
+    } catch (error) {
+      // The stream is closed, so a body that catches this is on its last turn.
+      this.end(END);
+      throw error;
+    }
   }
-  loop.reading = true;
-  try {
-    loop.ahead = (yield* cursor.read()) ?? END;
-  } catch (error) {
-    // The stream is closed, so a body that catches this is on its last turn.
-    loop.ahead = END;
-    throw error;
-  } finally {
-    loop.reading = false;
+
+  return(value: undefined): IteratorResult<unknown, void> {
+    this.loop.reading = false;
+    return this.read.return(value) as IteratorResult<unknown, void>;
+  }
+
+  end(result: IteratorResult<unknown>): void {
+    this.loop.ahead = result;
+    this.loop.reading = false;
   }
 }

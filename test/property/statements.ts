@@ -651,6 +651,7 @@ const STATEMENTS: Record<Kind, Interpreter> = {
   semaphore(flow, _variant, first) {
     const { world } = flow;
     const inner = flow.boundary();
+    world.expected.push(/^Error: Cannot take a permit/);
     const semaphore = flow.bounded ? createSemaphore(1) : world.semaphore;
     const start = () => {
       if (!flow.bounded) {

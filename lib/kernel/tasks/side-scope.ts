@@ -27,7 +27,7 @@ export interface SideScopeRef {
   visit<T, A>(
     start: (argument: A) => Run<T>,
     argument: A,
-  ): Iterable<unknown, T | undefined>;
+  ): Run<T | undefined> & Iterable<unknown, T | undefined>;
   /** Adds a failure to those that `close` will throw. */
   fail(error: unknown): void;
   hasFailed(): boolean;
@@ -65,7 +65,7 @@ class SideScope implements SideScopeRef, Owner {
   visit<T, A>(
     start: (argument: A) => Run<T>,
     argument: A,
-  ): Iterable<unknown, T | undefined> {
+  ): Run<T | undefined> & Iterable<unknown, T | undefined> {
     return new Visit(this, start, argument);
   }
 

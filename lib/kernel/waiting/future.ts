@@ -112,6 +112,9 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
     resolved?: ((value: T) => A | PromiseLike<A>) | null,
     rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
+    if (this.state === Fate.Resolved) {
+      return Promise.resolve(this.value as T).then(resolved, rejected);
+    }
     this.watch().seen = true;
     return this.promise().then(resolved, rejected);
   }
