@@ -4,15 +4,23 @@ import { checkPlain } from "./checks.ts";
 
 /**
  * The milliseconds to wait after a failed attempt. The first attempt is 1.
+ * {@linkcode retry} also passes what that attempt threw, so that a strategy can
+ * obey a server's `Retry-After`.
  *
  * @example
  * ```ts
  * import type { Backoff } from "@espalier/core";
  *
  * const quadratic: Backoff = (attempt) => 100 * attempt ** 2;
+ *
+ * class Busy extends Error {
+ *   retryAfter = 2000;
+ * }
+ * const polite: Backoff = (attempt, error) =>
+ *   error instanceof Busy ? error.retryAfter : quadratic(attempt);
  * ```
  */
-export type Backoff = (attempt: number) => number;
+export type Backoff = (attempt: number, error?: unknown) => number;
 
 /**
  * The usual ways to space out the attempts of {@linkcode retry}. Each takes the
@@ -80,7 +88,7 @@ function fibonacci(position: number): number {
 /**
  * Spreads each delay of a strategy evenly between 0 and its full length, so that
  * clients that failed together do not all come back together. Under `runTest`
- * the spread follows the seed.
+ * the spread follows the seed. The strategy is given the error too.
  *
  * @example
  * ```ts
@@ -92,5 +100,5 @@ function fibonacci(position: number): number {
  */
 export function jitter(strategy: Backoff): Backoff {
   checkPlain("add jitter", "the strategy", strategy);
-  return (attempt) => random() * strategy(attempt);
+  return (attempt, error) => random() * strategy(attempt, error);
 }

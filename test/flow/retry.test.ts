@@ -46,6 +46,15 @@ describe("retry", () => {
     },
   );
 
+  virtually("gives the strategy each error, through jitter too", function* () {
+    for (const wrap of [(strategy) => strategy, jitter]) {
+      const seen = [];
+      const strategy = (...args) => (seen.push(args), 1);
+      yield* tryOut({ attempts: 3, backoff: wrap(strategy) });
+      assert.deepEqual(seen, [[1, "failure 1"], [2, "failure 2"]]);
+    }
+  });
+
   virtually("does not wait without a backoff", function* () {
     assert.deepEqual((yield* tryOut({ attempts: 3 })).times, [0, 0, 0]);
     assert.deepEqual((yield* tryOut({ attempts: 1 })).times, [0]);
