@@ -8,7 +8,7 @@ import {
 } from "../../base/mod.ts";
 import type { Demanded } from "../../operations/scope.ts";
 import { useOperationState, useOperationValue } from "./hooks.ts";
-import { useProvider } from "./provider.ts";
+import { renderProvider } from "./provider.ts";
 import type { Kind } from "./provision.ts";
 import type {
   HeldBy,
@@ -45,7 +45,7 @@ import type {
 export function ScopeProvider<const Bindings extends readonly Plugin[]>(
   props: ProviderProps<Bindings, never, never>,
 ): ReactNode {
-  return useProvider(undefined, props);
+  return renderProvider(undefined, props);
 }
 
 /**
@@ -152,7 +152,7 @@ export function createReactScope(...parts: unknown[]): OuterScope {
   }
   const kind: Kind = { names, outer };
   const scope: ReactScope = {
-    ScopeProvider: (props) => useProvider(kind, props),
+    ScopeProvider: (props) => renderProvider(kind, props),
     useOperation: (operation, deps) =>
       useOperationState([kind], operation, deps),
     useSuspenseOperation: (operation, key) =>

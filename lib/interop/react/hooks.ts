@@ -1,8 +1,10 @@
-import { use, useEffect, useSyncExternalStore } from "react";
+import { use, useEffect, useState, useSyncExternalStore } from "react";
 import { type AnyOperation, checkBody, refusal } from "../../base/mod.ts";
 import { Job, keeping } from "./job.ts";
 import { type Kind, useProvision } from "./provision.ts";
-import { useIsServerRender, useJob } from "./slot.ts";
+import { useEntry } from "./reader.ts";
+import { useEdition } from "./refresh.ts";
+import { Slot, useIsServerRender, useJobState } from "./slot.ts";
 import type { OperationKey, OperationState } from "./types.ts";
 
 /** `useOperation`, under providers of the `required` kinds. */
@@ -16,14 +18,19 @@ export function useOperationState<T>(
   if (!Array.isArray(deps)) {
     throw refusal(action, "deps must be an array, [] to run once", deps);
   }
-  const { job: parent, report } = useProvision(action, required);
-  const [, state] = useJob(
-    (closing) => ({
-      job: new Job({ parent, body: keeping(operation), report, closing }),
-    }),
-    [parent, ...deps],
+  const { job: parent, report, provisional } = useProvision(action, required);
+  const [slot] = useState(() => new Slot<Job<T>>());
+  const choice = slot.choose(
+    [parent, useEdition(), ...deps],
+    (closing) => new Job({ parent, body: keeping(operation), report, closing }),
   );
-  return state;
+  const waits = provisional();
+  // Not a layout effect, since those are undone while Suspense hides a tree.
+  useEffect(() => {
+    slot.commit(choice);
+    return waits ? undefined : choice.value.hold();
+  }, [slot, choice, waits]);
+  return useJobState(choice.value);
 }
 
 /** `useSuspenseOperation`, under providers of the `required` kinds. */
@@ -41,10 +48,12 @@ export function useOperationValue<T>(
       `Cannot ${action} on a server: put the component under Suspense, and the browser will render it`,
     );
   }
-  const entry = cache.obtain(id, { parent, body: keeping(operation), report });
-  useEffect(() => entry.hold(), [entry]);
+  const entry = useEntry(cache, id, {
+    parent,
+    body: keeping(operation),
+    report,
+  });
   useSyncExternalStore(entry.job.subscribe, entry.job.snapshot);
-  entry.render();
   return use(entry as unknown as PromiseLike<T>);
 }
 

@@ -20,6 +20,8 @@ export interface Plan<T> {
   readonly report: (error: unknown) => void;
   /** Teardowns under way, which must end before it starts. A component's jobs share one set. */
   readonly closing: Set<Promise<void>>;
+  /** Called when the job gets its first loan. */
+  readonly lent?: () => void;
   /** Called when nothing wants the job any more. */
   readonly dropped?: () => void;
 }
@@ -31,7 +33,8 @@ export interface Plan<T> {
  * - It acts on holds a microtask late. So StrictMode's release and second hold
  *   cancel out, the order of effects does not matter, and no operation runs
  *   inside a render or a commit.
- * - It runs only while its parent has a value.
+ * - It runs only while its parent has a value. A loan extends to the parent,
+ *   whose provider may be uncommitted or hidden.
  * - Once stopped it is pending again, and can be restarted, as `Activity` needs.
  */
 export class Job<T> {
@@ -40,7 +43,7 @@ export class Job<T> {
   readonly #listeners = new Set<() => void>();
   /** How many mounted components want it. */
   #holds = 0;
-  /** Who wants it on behalf of renders that have not been committed. */
+  /** Who wants it without an effect: renders that are not committed, and jobs below. */
   readonly #loans = new Set<object>();
   #running: { task: Task<unknown>; ended: Promise<void> } | undefined;
   /** Stands for the current run, from before its task exists until it is stopped. */
@@ -56,6 +59,12 @@ export class Job<T> {
     return this.#holds > 0;
   }
 
+  /** Whether a provider above has failed to build, so that the job cannot start. */
+  get blocked(): boolean {
+    const { parent } = this.#plan;
+    return !!parent && (parent.state.status === "error" || parent.blocked);
+  }
+
   readonly snapshot = (): OperationState<T> => this.state;
 
   readonly subscribe = (listener: () => void): () => void => {
@@ -68,28 +77,42 @@ export class Job<T> {
     return this.#rendered = this.state;
   }
 
-  /** For an effect. From here on, the job ends with the components that hold it. */
-  hold(): () => void {
+  /** For an effect. The loans end with the last hold, unless `keepLoans` is set. */
+  hold({ keepLoans = false } = {}): () => void {
     this.#holds++;
-    this.#loans.clear();
     queueMicrotask(this.#reconcile);
     return () => {
       this.#holds--;
-      queueMicrotask(this.#reconcile);
+      queueMicrotask(() => {
+        if (!this.held && !keepLoans) this.recallAll();
+        this.#reconcile();
+      });
     };
   }
 
-  /** Runs it for a render that cannot commit without it, along with any uncommitted providers. */
+  /** Runs the job for a render that cannot commit without its result. */
   lend(borrower: object): void {
-    if (this.held || this.#loans.has(borrower)) return;
-    this.#plan.parent?.lend(borrower);
-    this.#loans.add(borrower);
+    this.borrowParent();
+    if (this.#loans.has(borrower)) return;
+    if (this.#loans.add(borrower).size === 1) this.#plan.lent?.();
     queueMicrotask(this.#reconcile);
+  }
+
+  /** Keeps the providers above running for as long as this job is wanted. */
+  borrowParent(): void {
+    this.#plan.parent?.lend(this);
   }
 
   recall(borrower: object): void {
     if (this.#loans.delete(borrower)) queueMicrotask(this.#reconcile);
-    this.#plan.parent?.recall(borrower);
+  }
+
+  /** Ends every loan, here and in the jobs below. */
+  recallAll(): void {
+    for (const borrower of [...this.#loans].reverse()) {
+      if (borrower instanceof Job) borrower.recallAll();
+      this.recall(borrower);
+    }
   }
 
   readonly #reconcile = (): void => {
@@ -98,11 +121,16 @@ export class Job<T> {
       this.#leaveParent?.();
       this.#leaveParent = undefined;
       this.#stop();
+      parent?.recall(this);
       return dropped?.();
     }
     this.#leaveParent ??= parent?.subscribe(this.#reconcile);
     const scope = parent ? parent.state.value : global;
-    if (!scope) return this.#stop();
+    if (!scope) {
+      this.#stop();
+      if (this.blocked) this.#notify();
+      return;
+    }
     if (this.#run) return;
     if (closing.size > 0) Promise.all(closing).then(this.#reconcile);
     else this.#start(scope);
@@ -143,8 +171,14 @@ export class Job<T> {
   #show(state: OperationState<T>): void {
     if (state === this.state) return;
     this.state = state;
-    // Newest first, the order in which a scope closes its tasks.
-    for (const listener of [...this.#listeners].reverse()) listener();
+    this.#notify();
+  }
+
+  #notify(): void {
+    const listeners = [...this.#listeners];
+    // Jobs start oldest first, and stop newest first, as a scope closes its tasks.
+    if (this.state.status !== "value") listeners.reverse();
+    for (const listener of listeners) listener();
   }
 }
 

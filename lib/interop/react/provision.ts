@@ -17,6 +17,8 @@ export interface Provision {
   readonly kinds: readonly Kind[];
   readonly cache: Cache;
   readonly report: (error: unknown) => void;
+  /** Whether the scope is about to be replaced, so that `useOperation` should wait for the next. */
+  readonly provisional: () => boolean;
 }
 
 export const ProvisionContext = createContext<Provision>({
@@ -24,6 +26,7 @@ export const ProvisionContext = createContext<Provision>({
   kinds: [],
   cache: new Cache(),
   report: (error) => void Promise.reject(error),
+  provisional: () => false,
 });
 
 /** The nearest provision. The compiler cannot see the component tree, so `required` is checked here. */

@@ -3,81 +3,62 @@
  *
  * Such a component has no state and no effects until it commits, and React does
  * not say when it gives up on a render. So the work is kept here under a key, on
- * loan. While it is pending, React is woken now and then: if it still wants the
- * result it renders the component again, which renews the loan.
+ * loan. No timer ends a loan while the work is in flight.
  *
  * @module
  */
+import { Failure, Streaks, Suspensions } from "./failure.ts";
 import { Job, type Plan } from "./job.ts";
 
-/** Milliseconds between two checks of a loan. */
-const PERIOD = 500;
-/** A loan ends at this many checks without a render. They are counted, as a busy page delays both. */
-const PATIENCE = 3;
-/** Renders that are this many milliseconds apart at most are taken for one pass. */
-const ONE_PASS = 100;
-/** React renders a failure twice before it commits to an error boundary. */
-const RENDERS_OF_A_FAILURE = 2;
-/** A lone reader suspends this often at most between two wakes: once, and again as React prepares its siblings. */
-const RENDERS_OF_ONE_READER = 2;
-/** After this many retries in quick succession, it is taken to be React that is asking. */
-const MOST_RETRIES = 3;
+/** The milliseconds for which a result waits for a commit. */
+const UNCOMMITTED_LIFETIME = 30_000;
 
-/** The entries on loan anywhere, since a Suspense boundary can span providers. */
-const onLoan = new Set<Entry<unknown>>();
-/** Orders failures and suspended renders. */
-let clock = 0;
-/** The entry on loan that was rendered last, and when. */
-let latest: { entry: Entry<unknown>; time: number } | undefined;
+export type Work<T> = Pick<Plan<T>, "parent" | "body" | "report">;
 
 /** The entries of one provider. */
 export class Cache {
-  readonly entries: Map<string, Entry<unknown>> = new Map();
-  /** For keys whose failure was forgotten a moment ago: how many times in a row. */
-  readonly retries: Map<string, { count: number }> = new Map();
+  readonly streaks: Streaks = new Streaks();
+  readonly #entries = new Map<string, Entry<unknown>>();
 
-  obtain<T>(id: string, plan: Omit<Plan<T>, "closing">): Entry<T> {
-    if (!this.entries.has(id)) {
-      this.entries.set(id, new Entry(this, id, plan as Plan<unknown>));
+  obtain<T>(id: string, work: Work<T>): Entry<T> {
+    return this.#entries.get(id) as Entry<T> | undefined ??
+      this.add(new Entry(this, id, work));
+  }
+
+  /** Files an entry, unless another has its key. */
+  add<T>(entry: Entry<T>): Entry<T> {
+    if (!this.#entries.has(entry.id)) {
+      this.#entries.set(entry.id, entry as Entry<unknown>);
     }
-    return this.entries.get(id) as Entry<T>;
+    return entry;
+  }
+
+  remove<T>(entry: Entry<T>): void {
+    if (this.#entries.get(entry.id) === entry) this.#entries.delete(entry.id);
   }
 }
 
 /** A job, in the shape of the thenables that `use` reads. Unlike a promise it can wake React many times. */
 export class Entry<T> {
+  readonly id: string;
   readonly job: Job<T>;
   readonly #cache: Cache;
-  readonly #id: string;
-  readonly #retries: number;
   readonly #sleepers = new Set<() => void>();
-  /**
-   * The entry rendered just before this one was made. A retry stops at the first
-   * component that suspends, so while that is on loan, silence proves nothing.
-   */
-  #ahead: Entry<unknown> | undefined;
-  #timer: ReturnType<typeof setInterval> | undefined;
-  #silence = 0;
-  #changedAt = 0;
-  #suspendedAt = 0;
-  #throws = 0;
-  #rendersSinceWake = 0;
-  #seemsShared = false;
+  readonly #suspensions = new Suspensions();
+  /** How many times in quick succession the key failed before this run. */
+  readonly #streak: number;
+  /** Whether there is news since the last render. React may call `then` a task after that render. */
+  #woken = false;
+  #failure: Failure | undefined;
+  #expiry: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(cache: Cache, id: string, plan: Omit<Plan<T>, "closing">) {
+  constructor(cache: Cache, id: string, work: Work<T>) {
+    this.id = id;
     this.#cache = cache;
-    this.#id = id;
-    this.#retries = cache.retries.get(id)?.count ?? 0;
-    if (latest && performance.now() - latest.time <= ONE_PASS) {
-      this.#ahead = latest.entry;
-    }
+    this.#streak = cache.streaks.get(id);
     const dropped = (): void => this.#forget();
-    this.job = new Job({ ...plan, closing: new Set(), dropped });
-    this.job.subscribe(() => {
-      this.#changedAt = ++clock;
-      this.#silence = 0;
-      this.#wake();
-    });
+    this.job = new Job({ ...work, closing: new Set(), dropped });
+    this.job.subscribe(() => this.#changed());
   }
 
   get status(): "pending" | "fulfilled" | "rejected" {
@@ -95,86 +76,81 @@ export class Entry<T> {
   }
 
   then(wake: () => void): void {
-    if (this.status === "pending") this.#sleepers.add(wake);
+    if (this.status === "pending" && !this.#woken) this.#sleepers.add(wake);
     else queueMicrotask(wake);
   }
 
-  /** Notes that a render wants the result. */
-  render(): void {
-    const { status } = this.job.render();
-    if (this.job.held) return;
-    this.job.lend(this);
-    onLoan.add(this as Entry<unknown>);
-    latest = { entry: this as Entry<unknown>, time: performance.now() };
-    this.#timer ??= setInterval(() => this.#check(), PERIOD);
-    if (status === "pending") {
-      this.#suspendedAt = ++clock;
-      this.#seemsShared ||= ++this.#rendersSinceWake > RENDERS_OF_ONE_READER;
-    } else if (status === "error") {
-      if (this.#retries >= MOST_RETRIES) return;
-      this.#throws++;
-      // Two readers in one slice of a render look like one that was rendered twice.
-      if (this.#seemsShared) setTimeout(() => this.#forgetFailure(), PERIOD);
-      else queueMicrotask(() => this.#forgetFailure());
-    }
-    this.#silence = 0;
+  /** Notes that a render wants the result. Only a mounted `reader` can later say that it does not. */
+  render(reader?: object): void {
+    const { job } = this;
+    this.#woken = false;
+    if (reader || !job.held) job.lend(reader ?? this);
+    else job.borrowParent();
+    const { status } = job.render();
+    if (status === "pending") this.#suspensions.add();
+    else if (!job.held) this.#failure?.thrown();
   }
 
-  /** For the effect of a component that has committed. */
+  /** For a component that has committed. */
   hold(): () => void {
-    const { entries } = this.#cache;
-    if (!entries.has(this.#id)) entries.set(this.#id, this as Entry<unknown>);
-    const release = this.job.hold();
-    this.#endLoan();
-    return release;
+    this.#cache.add(this);
+    const release = this.job.hold({ keepLoans: true });
+    this.job.recall(this);
+    this.#scheduleExpiry();
+    return () => {
+      release();
+      this.#scheduleExpiry();
+    };
   }
 
-  #check(): void {
-    const hidden = this.#ahead && onLoan.has(this.#ahead);
-    if (++this.#silence >= PATIENCE && !hidden) this.#forget();
-    else this.#wake();
-  }
-
-  /** Lets the reset of an error boundary start afresh, once the boundary has the failure. */
-  #forgetFailure(): void {
-    if (!this.#timer) return;
-    // If a neighbour is holding up the commit, React will ask for this failure again.
-    for (const other of onLoan) {
-      if (other.status === "pending" && other.#suspendedAt > this.#changedAt) {
-        this.#throws = 0;
-      }
-    }
-    if (this.#throws < RENDERS_OF_A_FAILURE) return;
-    this.#forget();
-    // If that was too soon, React starts another attempt. This count keeps it
-    // from doing so for ever.
-    const { retries } = this.#cache;
-    const streak = { count: this.#retries + 1 };
-    retries.set(this.#id, streak);
-    setTimeout(() => {
-      if (retries.get(this.#id) === streak) retries.delete(this.#id);
-    }, PERIOD);
-  }
-
-  #forget(): void {
-    const { entries } = this.#cache;
-    if (entries.get(this.#id) === this) entries.delete(this.#id);
-    this.#endLoan();
+  #changed(): void {
+    const shared = this.#suspensions.end();
+    this.#failure?.cancel();
+    this.#failure = this.status !== "rejected" ? undefined : new Failure({
+      shared,
+      streak: this.#streak,
+      forget: (streak) => {
+        if (this.job.held) return;
+        this.#cache.streaks.set(this.id, streak);
+        this.#expire();
+      },
+    });
+    this.#scheduleExpiry();
     this.#wake();
   }
 
-  #endLoan(): void {
-    clearInterval(this.#timer);
-    this.#timer = this.#ahead = undefined;
-    if (latest?.entry === this) latest = undefined;
-    onLoan.delete(this as Entry<unknown>);
-    this.job.recall(this);
+  #scheduleExpiry(): void {
+    const { job } = this;
+    if (job.held || (this.status === "pending" && !job.blocked)) {
+      return this.#cancelExpiry();
+    }
+    this.#expiry ??= setTimeout(() => this.#expire(), UNCOMMITTED_LIFETIME);
+    // Under Node, the wait must not keep a test's process alive.
+    Object(this.#expiry).unref?.();
+  }
+
+  #cancelExpiry(): void {
+    clearTimeout(this.#expiry);
+    this.#expiry = undefined;
+  }
+
+  #expire(): void {
+    this.#cache.remove(this);
+    this.job.recallAll();
+  }
+
+  #forget(): void {
+    this.#cache.remove(this);
+    this.#cancelExpiry();
+    this.#suspensions.end();
+    // A render that still wants the result asks again, and gets a new run.
+    this.#wake();
   }
 
   #wake(): void {
+    this.#woken = true;
     const sleepers = [...this.#sleepers];
     this.#sleepers.clear();
-    this.#rendersSinceWake = 0;
     for (const wake of sleepers) wake();
   }
 }

@@ -1,3 +1,4 @@
+import { startTransition, Suspense, useState } from "react";
 import { createContext } from "@espalier/core";
 import {
   createReactScope,
@@ -22,4 +23,13 @@ export function Show({ run, id, use = useOperation }) {
 /** Suspends for `run(id)`. */
 export function Await({ run, id, use = useSuspenseOperation }) {
   return <i>{use(() => run(id), ["await", plays, id])}</i>;
+}
+
+export const loading = (tree) => <Suspense fallback="loading">{tree}</Suspense>;
+
+/** Gives `control` a function that changes the children's `id` in a transition. */
+export function Switch({ control, initial, children }) {
+  const [id, setId] = useState(initial);
+  control((next) => startTransition(() => setId(next)));
+  return children(id);
 }

@@ -64,6 +64,8 @@ export async function play(scenario, strict) {
   };
   let root;
   let open = 0;
+  /** The timers of 30 s, which fire only when a scenario says so. */
+  const expiries = new Map();
 
   const stage = {
     trace,
@@ -81,6 +83,14 @@ export async function play(scenario, strict) {
     shows: (text) => reaches(stage.text, text),
     traces: (...events) => reaches(() => trace, events),
     reset: () => container.querySelector("button").click(),
+    /** Lets 30 s pass for the results that wait for a commit. */
+    expire() {
+      const due = [...expiries.values()];
+      expiries.clear();
+      for (const callback of due) callback();
+    },
+    /** Every text that the page has shown, but not those replaced before a paint. */
+    frames: [],
     /** Leaves `+name` in the trace, and `-name` when its scope closes. */
     *mark(name) {
       open++;
@@ -112,6 +122,24 @@ export async function play(scenario, strict) {
     unhandled.push(event.reason.message);
   };
   console.error = (...parts) => complaints.push(parts.join(" "));
+  const { setTimeout, clearTimeout } = globalThis;
+  globalThis.setTimeout = (callback, delay, ...args) => {
+    if (delay !== 30_000) return setTimeout(callback, delay, ...args);
+    const timer = {};
+    expiries.set(timer, callback);
+    return timer;
+  };
+  globalThis.clearTimeout = (timer) =>
+    expiries.delete(timer) || clearTimeout(timer);
+  const observer = new document.defaultView.MutationObserver(() => {
+    if (stage.frames.at(-1) !== stage.text()) stage.frames.push(stage.text());
+  });
+  observer.observe(container, {
+    subtree: true,
+    childList: true,
+    attributes: true,
+    characterData: true,
+  });
   addEventListener("unhandledrejection", onRejection);
   try {
     await scenario(stage);
@@ -122,6 +150,8 @@ export async function play(scenario, strict) {
   } finally {
     root?.unmount();
     console.error = error;
+    Object.assign(globalThis, { setTimeout, clearTimeout });
+    observer.disconnect();
     removeEventListener("unhandledrejection", onRejection);
     container.remove();
   }

@@ -1,19 +1,11 @@
-import { Activity, startTransition, Suspense, use, useState } from "react";
+import { Activity, Suspense, use } from "react";
 import { spawn } from "@espalier/core";
 import { ScopeProvider } from "@espalier/core/react";
-import { App, Await, Db } from "./parts.tsx";
+import { App, Await, Db, loading, Switch } from "./parts.tsx";
 import { Boundary, reaches, same, turn } from "./stage.tsx";
 
-const loading = (tree) => <Suspense fallback="loading">{tree}</Suspense>;
-
-/** Longer than work may go without a render. */
-const outlastLoan = () => new Promise((resolve) => setTimeout(resolve, 2100));
-
-function Switch({ control, initial, children }) {
-  const [id, setId] = useState(initial);
-  control((next) => startTransition(() => setId(next)));
-  return children(id);
-}
+/** Longer than a thrown failure is kept. */
+const outlastGrace = () => new Promise((resolve) => setTimeout(resolve, 1000));
 
 /** Ends a slice of a concurrent render. */
 function Slow() {
@@ -55,16 +47,17 @@ export const suspenseScenarios = {
       ["a", "b", "c"].map((id) => <Await key={id} run={s.work} id={id} />),
     ));
     await s.traces("+a", "+b", "+c");
+    s.expire();
     await s.finish("c");
-    await outlastLoan();
+    await outlastGrace();
     await s.finish("a");
-    await outlastLoan();
+    await turn();
     await s.finish("b");
     await s.shows("abc");
     same(s.trace, ["+a", "+b", "+c"]);
   },
 
-  async "the work of an abandoned render is halted, and its failure reported"(
+  async "an abandoned render's result is closed 30 s after it settles, or reported"(
     s,
   ) {
     const heard = [];
@@ -87,8 +80,135 @@ export const suspenseScenarios = {
     s.render(page(null));
     await s.finish("b");
     await s.fail("c");
-    await reaches(() => s.trace.slice(3).sort(), ["-a", "-b", "-c"]);
+    await s.traces("+a", "+b", "+c", "-c");
+    await turn();
+    s.expire();
     await reaches(() => heard, ["c"]);
+    same(s.trace.slice(3), ["-c", "-b"]);
+  },
+
+  async "work goes on when its neighbour's key changes"(s) {
+    const page = (id) =>
+      loading(
+        <p>
+          <Await run={s.work} id={id} />
+          <Await run={s.work} id="fixed" />
+        </p>,
+      );
+    s.render(page("a"));
+    await s.traces("+a", "+fixed");
+    s.render(page("b"));
+    await s.traces("+a", "+fixed", "+b");
+    s.expire();
+    await s.finish("b");
+    await s.finish("fixed");
+    await s.shows("bfixed");
+    await s.finish("a");
+    await turn();
+    s.expire();
+    await s.traces("+a", "+fixed", "+b", "-a");
+  },
+
+  async "work behind a neighbour's promise is neither polled nor halted"(s) {
+    const { promise, resolve } = Promise.withResolvers();
+    let renders = 0;
+    const Other = () => (renders++, use(promise));
+    s.render(loading(
+      <p>
+        <Other />
+        <Await run={s.work} id="a" />
+      </p>,
+    ));
+    await s.traces("+a");
+    const before = renders;
+    s.expire();
+    await outlastGrace();
+    same(renders, before);
+    await s.finish("a");
+    resolve("!");
+    await s.shows("!a");
+    same(s.trace, ["+a"]);
+  },
+
+  async "a transition's work outlives urgent renders of the old key"(s) {
+    let go;
+    const page = () =>
+      loading(
+        <Switch control={(it) => go = it} initial="a">
+          {(id) => <Await run={s.work} id={id} />}
+        </Switch>,
+      );
+    s.render(page());
+    await s.finish("a");
+    await s.shows("a");
+    go("b");
+    await s.traces("+a", "+b");
+    for (let frame = 0; frame < 3; frame++) {
+      s.render(page());
+      await turn();
+    }
+    await s.finish("b");
+    await s.shows("b");
+    await s.traces("+a", "+b", "-a");
+  },
+
+  async "two keys that one reader is asked for by turns both finish"(s) {
+    let go;
+    const { promise, resolve } = Promise.withResolvers();
+    const Other = ({ id }) => id === "b" ? use(promise) : "";
+    const page = (prefix) => (
+      <Switch control={(it) => go = it} initial="a">
+        {(id) => (
+          <p>
+            {loading(<Await run={s.work} id={prefix + id} />)}
+            {loading(<Other id={id} />)}
+          </p>
+        )}
+      </Switch>
+    );
+    s.render(page(1));
+    await s.finish("1a");
+    await s.shows("1a");
+    go("b");
+    await s.traces("+1a", "+1b");
+    s.render(page(2));
+    await reaches(() => s.trace.filter((it) => it === "+2a").length, 2);
+    await s.finish("2a");
+    await s.shows("2a");
+    await s.finish("2b");
+    resolve("!");
+    await s.shows("2b!");
+  },
+
+  async "a mounted reader that leaves halts the key it was loading"(s) {
+    s.render(loading(<Await run={s.work} id="a" />));
+    await s.finish("a");
+    await s.shows("a");
+    s.render(loading(<Await run={s.work} id="b" />));
+    await s.traces("+a", "+b");
+    s.render(null);
+    await reaches(() => s.trace.slice(2).sort(), ["-a", "-b"]);
+  },
+
+  async "a failure does not wait for work in another boundary to be forgotten"(
+    s,
+  ) {
+    s.render(
+      <p>
+        <Boundary>{loading(<Await run={s.work} id="a" />)}</Boundary>
+        {loading(<Await run={s.work} id="b" />)}
+      </p>,
+    );
+    await s.traces("+a", "+b");
+    await s.fail("a");
+    await s.shows("caught aloading");
+    await reaches(() => {
+      if (s.text().startsWith("caught")) s.reset();
+      return s.trace;
+    }, ["+a", "+b", "-a", "+a"]);
+    await s.finish("a");
+    await s.finish("b");
+    await s.shows("ab");
   },
 
   async "unmounting the provider halts suspended work at once"(s) {
@@ -181,7 +301,7 @@ export const suspenseScenarios = {
     await s.traces("+a", "+b", "+c");
     await s.fail("a");
     await s.fail("c");
-    await outlastLoan();
+    await outlastGrace();
     await s.fail("b");
     await s.shows("caught acaught bcaught c");
     same(s.trace, ["+a", "+b", "+c", "-a", "-c", "-b"]);
@@ -198,7 +318,7 @@ export const suspenseScenarios = {
     await s.fail("x");
     await s.shows("caught x".repeat(3));
     same(s.trace, ["+x", "-x"]);
-    await outlastLoan();
+    await outlastGrace();
     s.reset();
     await s.finish("x", "fine, ");
     await s.shows("fine, caught xcaught x");
@@ -266,6 +386,8 @@ export const suspenseScenarios = {
       </p>,
     ));
     await s.finish("a", "closed");
+    await turn();
+    s.expire();
     await s.traces("+a", "-a");
     resolve("!");
     await s.finish("a", "open");

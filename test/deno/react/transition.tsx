@@ -1,0 +1,197 @@
+import { useState } from "react";
+import { createEffect } from "@espalier/core";
+import { ScopeProvider } from "@espalier/core/react";
+import { Await, Db, loading, Show, Switch } from "./parts.tsx";
+import { Boundary, same, turn } from "./stage.tsx";
+
+/** Shows "home" under a boundary. Gives a function that goes to `page(id)` in a transition, or home. */
+function home(s, page) {
+  let go;
+  s.render(
+    <Boundary>
+      {loading(
+        <Switch control={(it) => go = it}>
+          {(id) => id === undefined ? "home" : page(id)}
+        </Switch>,
+      )}
+    </Boundary>,
+  );
+  return (id) => go(id);
+}
+
+function Query({ s }) {
+  function* query() {
+    const db = yield* Db.expect();
+    return yield* s.work(`query ${db.name ?? db}`);
+  }
+  return <Await run={query} id="query" />;
+}
+
+function Connected({ s, name }) {
+  return (
+    <ScopeProvider bindings={[Db.from(() => s.mark(name))]}>
+      <Query s={s} />
+    </ScopeProvider>
+  );
+}
+
+export const transitionScenarios = {
+  async "a provider that mounts in a transition is built once, behind the old page"(
+    s,
+  ) {
+    home(s, (name) => <Connected s={s} name={name} />)("one");
+    await s.finish("query one");
+    await s.shows("query one");
+    await turn();
+    s.expire();
+    same(s.frames, ["home", "query one"]);
+    s.render(null);
+    await s.traces("+one", "+query one", "-query one", "-one");
+  },
+
+  async "providers that look alike keep their own scopes in a transition"(s) {
+    home(
+      s,
+      () =>
+        ["one", "two"].map((name) => (
+          <ScopeProvider
+            key={name}
+            bindings={[Db.from(() => s.mark(name))]}
+          >
+            <ScopeProvider bindings={[]}>
+              <Query s={s} />
+            </ScopeProvider>
+          </ScopeProvider>
+        )),
+    )(1);
+    await s.finish("query two");
+    await s.finish("query one");
+    await s.shows("query onequery two");
+    same([s.frames.length, s.trace.length], [2, 4]);
+  },
+
+  async "a transition to another item halts the first, and does not show its data"(
+    s,
+  ) {
+    const go = home(s, (name) => <Connected s={s} name={name} />);
+    go("one");
+    await s.traces("+one", "+query one");
+    go("two");
+    await s.traces(
+      "+one",
+      "+query one",
+      "-query one",
+      "-one",
+      "+two",
+      "+query two",
+    );
+    await s.finish("query two");
+    await s.shows("query two");
+    same(s.frames, ["home", "query two"]);
+  },
+
+  async "an object that is bound is told from another by its fields"(s) {
+    const go = home(s, (name) => (
+      <ScopeProvider bindings={[Db.of({ name })]}>
+        <Query s={s} />
+      </ScopeProvider>
+    ));
+    go("one");
+    await s.traces("+query one");
+    go("two");
+    await s.finish("query two");
+    await s.shows("query two");
+  },
+
+  async "the provider of an abandoned transition closes with its last result"(
+    s,
+  ) {
+    const go = home(s, (name) => <Connected s={s} name={name} />);
+    go("one");
+    await s.traces("+one", "+query one");
+    go(undefined);
+    await s.finish("query one");
+    await turn();
+    s.expire();
+    await s.traces("+one", "+query one", "-query one", "-one");
+    same(s.frames, ["home"]);
+  },
+
+  async "a factory that fails in a transition reaches the boundary, whose reset builds again"(
+    s,
+  ) {
+    const page = () => (
+      <Boundary>
+        <ScopeProvider bindings={[Db.from(() => s.work("db"))]}>
+          <Query s={s} />
+        </ScopeProvider>
+      </Boundary>
+    );
+    home(s, page)(1);
+    await s.fail("db");
+    await s.shows("caught db");
+    same(s.trace, ["+db", "-db"]);
+    s.reset();
+    await s.finish("db");
+    await s.finish("query db");
+    await s.shows("query db");
+  },
+
+  async "a rebuild that fails in a transition reaches the boundary"(s) {
+    const go = home(
+      s,
+      (name) => (
+        <ScopeProvider bindings={[Db.from(() => s.work(name))]} deps={[name]}>
+          <Query s={s} />
+        </ScopeProvider>
+      ),
+    );
+    go("one");
+    await s.finish("one");
+    await s.finish("query one");
+    await s.shows("query one");
+    go("two");
+    await s.fail("two");
+    await s.shows("caught two");
+  },
+
+  async "bindings end up with the state that was committed"(s) {
+    const notify = createEffect("notify");
+    function* greet() {
+      yield* s.mark("greet");
+      yield* notify("hello");
+      return "";
+    }
+    function Page() {
+      const [message, setMessage] = useState("");
+      return (
+        <ScopeProvider bindings={[notify.handle((text) => setMessage(text))]}>
+          <Await run={s.mark} id="a" />
+          <Show run={greet} />
+          {message}
+        </ScopeProvider>
+      );
+    }
+    home(s, () => <Page />)(1);
+    await s.shows("ahello");
+    same(s.frames.includes("loading"), false);
+    same(s.trace.filter((it) => it === "+greet"), ["+greet"]);
+  },
+
+  async "deps that differ at each attempt still let the provider mount"(s) {
+    function Page() {
+      const [client] = useState(() => ({}));
+      return (
+        <ScopeProvider bindings={[Db.of(client)]} deps={[client]}>
+          <Await run={isOurs} id="a" />
+        </ScopeProvider>
+      );
+      function* isOurs() {
+        yield* s.mark("a");
+        return String((yield* Db.expect()) === client);
+      }
+    }
+    home(s, () => <Page />)(1);
+    await s.shows("true");
+  },
+};
