@@ -1,4 +1,4 @@
-import { SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import { context, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import {
   NodeTracerProvider,
   type ReadableSpan,
@@ -12,17 +12,25 @@ import { CurrentRequest, type Handler } from "./request.ts";
 export function traced(handler: Handler): Handler {
   return function* () {
     const { method, url, headers } = yield* CurrentRequest.expect();
+    // HTTP instrumentation, if it is loaded, has already made the server's span.
+    const place = trace.getActiveSpan()
+      ? { parent: context.active(), kind: SpanKind.INTERNAL }
+      : { parent: extract(headers), kind: SpanKind.SERVER };
     return yield* span(method, function* (request) {
       const reply = yield* handler();
       request.setAttribute("http.response.status_code", reply.status);
       if (reply.status >= 500) {
+        request.setAttribute("error.type", `${reply.status}`);
         request.setStatus({ code: SpanStatusCode.ERROR });
       }
       return reply;
     }, {
-      kind: SpanKind.SERVER,
-      parent: extract(headers),
-      attributes: { "url.path": url.pathname },
+      ...place,
+      attributes: {
+        "http.request.method": method,
+        "url.scheme": "http",
+        "url.path": url.pathname,
+      },
     });
   };
 }

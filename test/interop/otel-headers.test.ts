@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { propagation, trace } from "@opentelemetry/api";
-import { all, run } from "@espalier/core";
+import { context, propagation, trace } from "@opentelemetry/api";
+import { suppressTracing } from "@opentelemetry/core";
+import { all, run, until, useScope } from "@espalier/core";
 import { extract, inject, span } from "@espalier/core/otel";
 import { tick } from "../support.ts";
 import { traced } from "./otel-support.ts";
@@ -109,6 +110,24 @@ describe("headers", () => {
     const baggage = propagation.getBaggage(extract(headers));
     assert.equal(baggage.getEntry("user").value, "ada");
     assert.equal((await forward(headers)).baggage, "user=ada");
+  });
+
+  traced("gain nothing where tracing is suppressed", async () => {
+    const own = { accept: "*/*" };
+    const quiet = suppressTracing(extract({ traceparent, baggage: "a=1" }));
+    const sent = [
+      await context.with(quiet, () => run(() => inject(own))),
+      await run(() => span("a", () => inject(own), { parent: quiet })),
+      await run(() =>
+        span("b", function* () {
+          const scope = yield* useScope();
+          return yield* until(
+            context.with(quiet, () => scope.run(() => inject(own))),
+          );
+        })
+      ),
+    ];
+    assert.deepEqual(sent, [own, own, own]);
   });
 
   it("pass through a service that has no SDK, less any unknown flags", async () => {

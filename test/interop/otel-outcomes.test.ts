@@ -200,6 +200,34 @@ describe("a failure", () => {
     },
   );
 
+  traced("has the name of its class as its type", async ({ ended }) => {
+    class PaymentError extends Error {}
+    class Named extends Error {
+      name = "Named";
+    }
+    class Declined extends Named {}
+    class m extends Error {}
+    m.prototype.name = "Minified";
+    for (
+      const [error, type] of [
+        [new PaymentError("x"), "PaymentError"],
+        [new Declined("x"), "Declined"],
+        [new m("x"), "Minified"],
+        [new DOMException("x", "AbortError"), "AbortError"],
+        [Object.assign(new Error("x"), { name: "Chosen" }), "Chosen"],
+        [new (class extends Error {})("x"), "Error"],
+        [{ name: "Literal" }, "Literal"],
+        [{ message: "x" }, undefined],
+        ["x", undefined],
+      ]
+    ) {
+      await failure(run(() => span("work", fail(error))));
+      const { attributes, events } = ended.at(-1);
+      assert.equal(attributes["error.type"], type ?? "_OTHER");
+      assert.equal(events[0].attributes["exception.type"], type);
+    }
+  });
+
   traced("may be any value", async ({ outcomes }) => {
     for (
       const [value, text] of [

@@ -1,5 +1,7 @@
 import {
   type Context,
+  context,
+  createContextKey,
   propagation,
   ROOT_CONTEXT,
   trace,
@@ -18,12 +20,21 @@ import { formatTraceContext, parseTraceContext } from "./trace-context.ts";
 
 type HeaderSource = Headers | Readonly<Record<string, unknown>>;
 
+/** What `suppressTracing` of `@opentelemetry/core` sets. Keys with one description are equal. */
+const SUPPRESSED = /* @__PURE__ */ createContextKey(
+  "OpenTelemetry SDK Context Key SUPPRESS_TRACING",
+);
+
 /**
  * Gives the headers that carry the current span to another service: `traceparent`,
  * `tracestate`, and those of the global propagator if there is one.
  *
  * Any `headers` are copied into the result, under lower-case names, and are not
- * changed. Inside a span, a trace context among them is replaced.
+ * changed. Inside a span, a trace context among them is replaced. Where tracing
+ * is suppressed, nothing is added.
+ *
+ * HTTP instrumentation adds these headers itself, and a second `traceparent`
+ * breaks the trace. To send them with `fetch`, call it under `suppressTracing`.
  *
  * @throws {TypeError} At the call, if `headers` is not a `Headers` or an object.
  *
@@ -49,13 +60,20 @@ export function inject(
 
 function startInject(headers: HeaderSource): Run<Record<string, string>> {
   const current = currentContext();
+  const result = Object.fromEntries(normalize(headers));
+  if (isSuppressed(current) || isSuppressed(context.active())) {
+    return new Answer(result);
+  }
   const span = trace.getSpanContext(current);
   const own = span ? formatTraceContext(span) : {};
-  const result = Object.fromEntries(normalize(headers));
   // The two belong together, so an old state must not stay beside a new parent.
   if (own.traceparent) delete result.tracestate;
   propagation.inject(current, result);
   return new Answer(Object.assign(result, own));
+}
+
+function isSuppressed(candidate: Context): boolean {
+  return candidate.getValue(SUPPRESSED) === true;
 }
 
 /**
