@@ -26,8 +26,9 @@ export const CurrentRequest = createContext<CurrentRequest, "request">(
 
 export interface Reply {
   readonly status: number;
-  /** Sent as JSON. */
-  readonly body: object;
+  /** Sent as JSON, but never in answer to HEAD, for which it may be left out. */
+  readonly body?: object | undefined;
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** Middleware is a function from one of these to another. */
@@ -47,13 +48,24 @@ export function* handle(
   id: number,
   limit: number,
 ): Operation<Reply, typeof Store> {
-  const base = "http://localhost";
-  if (!URL.canParse(url, base)) return refuse(400, "Malformed URL");
+  // It asks about the server as a whole, and names no resource.
+  if (method === "OPTIONS" && url === "*") return { status: 204 };
+  const target = parseTarget(url);
+  if (!target) return refuse(400, "Malformed URL");
   const deadline = (yield* now()) + limit;
-  const request = { id, method, url: new URL(url, base), headers, deadline };
+  const request = { id, method, url: target, headers, deadline };
   return yield* recover(
     () => timeout(limit, () => provide(handler, CurrentRequest.of(request))),
     TimeoutError,
     () => refuse(504, "Deadline exceeded"),
   );
+}
+
+/** A request's target is a path or an absolute URL. It is no relative URL, in which `//a` would name a host. */
+function parseTarget(text: string): URL | undefined {
+  if (text === "//") return; // The start of a URL, with nothing after it.
+  const absolute = text.startsWith("/") ? `http://localhost${text}` : text;
+  if (/^https?:\/\//i.test(absolute) && URL.canParse(absolute)) {
+    return new URL(absolute);
+  }
 }

@@ -18,6 +18,7 @@ import {
 } from "@espalier/core";
 import { useChild } from "./load/child.ts";
 import { Log } from "./log.ts";
+import { relay } from "./relay.ts";
 import { CurrentRequest } from "./request.ts";
 import { routes } from "./routes.ts";
 import { useServer } from "./server.ts";
@@ -35,6 +36,23 @@ function ask(origin, path, agent = false) {
     }).on("error", reject);
   });
   return Object.assign(until(reply), { request, reply });
+}
+
+/** Over a bare socket, since an HTTP client may tidy the target. */
+async function exchange(origin, method, target) {
+  const socket = connect(Number(new URL(origin).port), "127.0.0.1");
+  socket.write(
+    `${method} ${target} HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n`,
+  );
+  let received = "";
+  for await (const chunk of socket) received += chunk;
+  const [head, text] = received.split("\r\n\r\n");
+  const [first, ...lines] = head.split("\r\n");
+  const headers = Object.fromEntries(lines.map((line) => {
+    const [name, value] = line.split(": ");
+    return [name.toLowerCase(), value];
+  }));
+  return { status: Number(first.split(" ")[1]), headers, text };
 }
 
 /** Starts the service as a task that a test can halt. What it logs goes to `log`. */
@@ -88,6 +106,45 @@ describe("the server", () => {
     }
     assert.deepEqual(statuses, [404, 400, 400]);
   });
+
+  for (const through of ["directly", "through a relay"]) {
+    scenario(
+      `treats methods and targets as HTTP says, ${through}`,
+      function* () {
+        let { origin } = yield* start(routes);
+        if (through !== "directly") {
+          ({ origin } = yield* start(relay(Number(new URL(origin).port))));
+        }
+        const send = (method, path) => until(exchange(origin, method, path));
+        const [got, head] = [yield* send("GET", "/"), yield* send("HEAD", "/")];
+        assert.deepEqual([head.status, head.text], [200, ""]);
+        assert.equal(head.headers["content-type"], "application/json");
+        if (through === "directly") {
+          assert.equal(head.headers["content-length"], `${got.text.length}`);
+        }
+        for (
+          const [method, path, status, allow] of [
+            ["HEAD", "/nowhere", 404],
+            ["POST", "/nowhere", 404],
+            ["POST", "/", 405, "GET, HEAD"],
+            ["DELETE", "/work?ms=1", 405, "GET, HEAD"],
+            ["GET", "//nothing", 404],
+            ["GET", "//nothing/work", 404],
+            ["GET", "/\\nothing", 404],
+            ["GET", "http://localhost/work?ms=1", 200],
+            ["OPTIONS", "*", 204],
+            ["GET", "*", 400],
+          ]
+        ) {
+          const reply = yield* send(method, path);
+          assert.deepEqual(
+            [method, path, reply.status, reply.headers.allow],
+            [method, path, status, allow],
+          );
+        }
+      },
+    );
+  }
 
   scenario(
     "gives a crash a 500, and spares the others, each with its own context",

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import {
   createServer,
@@ -96,9 +97,14 @@ async function listen(port: number): Promise<Server> {
 
 function send(http: Server, response: ServerResponse, reply: Reply): void {
   if (response.destroyed) return;
-  const json = JSON.stringify(reply.body);
+  const json = reply.body && JSON.stringify(reply.body);
   response.statusCode = reply.status;
   response.setHeader("content-type", "application/json");
+  for (const [name, value] of Object.entries(reply.headers ?? {})) {
+    response.setHeader(name, value);
+  }
+  // For HEAD, `node:http` would not give the length by itself.
+  if (json) response.setHeader("content-length", Buffer.byteLength(json));
   // A connection that was kept alive would hold up the drain.
   if (!http.listening) response.setHeader("connection", "close");
   response.end(json);
