@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { replaceOnce } from "./edit.ts";
 import { callTool, listTools, type ToolSpec } from "./effects.ts";
 import { checkFields } from "./entry.ts";
 import { confine, exists, Folder } from "./folder.ts";
@@ -35,13 +36,8 @@ const TOOLS: FileTool[] = [{
   name: "edit_file",
   description: "Replaces one piece of a text file.",
   parameters: { path, old: "Text that occurs once", new: "Its replacement" },
-  run(path, input) {
-    const parts = read(path).split(input.old);
-    if (input.old && parts.length === 2) {
-      return write(path, parts.join(input.new));
-    }
-    throw new Problem('"old" must occur exactly once in the file');
-  },
+  run: (path, input) =>
+    write(path, replaceOnce(read(path), input.old, input.new)),
 }];
 
 /** Adds the file tools. What goes wrong in one is a result for the model, and not a crash. */

@@ -92,6 +92,29 @@ test("a busy endpoint is asked again", async () => {
   assert.equal((await endpoint.launch().ended).out, "Done\n");
 });
 
+test("a refused or unfinished reply is no answer, and is asked for again next time", async () => {
+  using place = createPlace();
+  const ends = (finish_reason, message) => () =>
+    Response.json({ choices: [{ finish_reason, message }] });
+  await using endpoint = serve(
+    place,
+    ends("stop", { content: null, refusal: "Not that" }),
+    ends("length", { content: "Half", tool_calls: [toolCall] }),
+    ends("content_filter", { content: null }),
+    ends("stop", { content: "Done", refusal: null }),
+  );
+  for (
+    const message of [/refused: Not that/, /token limit/, /content filter/]
+  ) {
+    const { status, out, err } = await endpoint.launch().ended;
+    assert.deepEqual([status, out], [1, ""]);
+    assert.match(err, message);
+  }
+  assert.equal((await endpoint.launch().ended).out, "Done\n");
+  assert.deepEqual(endpoint.requests[3], endpoint.requests[0]);
+  assert.deepEqual([...Deno.readDirSync(place.folder)], []);
+});
+
 test("a refusal or a bad reply is explained at once, without the key", async () => {
   using place = createPlace();
   await using endpoint = serve(

@@ -10,6 +10,7 @@ import { infer, type Message, type ToolSpec } from "./effects.ts";
 import { checkEntry, type Reply } from "./entry.ts";
 import { parseJson } from "./log-format.ts";
 import { messageOf, Problem } from "./problem.ts";
+import { requestedWait } from "./retry-after.ts";
 
 export interface Endpoint {
   /** What comes before `/chat/completions`. */
@@ -19,6 +20,39 @@ export interface Endpoint {
 }
 
 const TIMEOUT = 300_000;
+/** A server that asks for a longer wait than this gets no retry. */
+const LONGEST_WAIT = 600_000;
+/** Besides those from 500 up: a timeout, a lock that was not free, and a rate limit. */
+const PASSING_FAILURES = [408, 409, 429];
+
+/** What each `finish_reason` means that leaves a reply incomplete. */
+const CUT_SHORT = new Map<unknown, string>([
+  ["length", "the reply was cut off at the token limit"],
+  ["content_filter", "the reply was withheld or cut off by a content filter"],
+  ["error", "the server failed partway through the reply"],
+]);
+
+/** A failure that may pass. */
+class Unavailable extends Error {
+  /** The milliseconds for which the server asked to be left alone. */
+  readonly wait: number;
+
+  constructor(message: string, wait: number) {
+    super(message);
+    this.wait = wait;
+  }
+}
+
+const usualDelay = backoff.exponential(500);
+
+function delayAfter(attempt: number, error: unknown): number {
+  const usual = usualDelay(attempt);
+  if (!(error instanceof Unavailable) || error.wait <= usual) return usual;
+  console.error(
+    `Waiting ${Math.ceil(error.wait / 1000)} s, as the server asks`,
+  );
+  return error.wait;
+}
 
 /** Asks an OpenAI-compatible server. A `Problem` is final, and other failures are tried again. */
 export function openAiModel({ base, model, key }: Endpoint) {
@@ -33,7 +67,7 @@ export function openAiModel({ base, model, key }: Endpoint) {
     try {
       return yield* retry(() => timeout(TIMEOUT, () => post(url, key, body)), {
         attempts: 4,
-        backoff: backoff.exponential(500),
+        backoff: delayAfter,
         when: (error) => !(error instanceof Problem),
       });
     } catch (error) {
@@ -63,11 +97,20 @@ function* post(
     redirect: "manual",
     signal: yield* useAbortSignal(),
   }));
-  const { ok, status } = response;
+  const { ok, status, headers } = response;
   const text = yield* until(response.text());
   if (ok) return decodeReply(text);
-  const Failure = status === 429 || status >= 500 ? Error : Problem;
-  throw new Failure(`status ${status} ${text.slice(0, 300)}`);
+  const message = `status ${status} ${text.slice(0, 300)}`;
+  if (status < 500 && !PASSING_FAILURES.includes(status)) {
+    throw new Problem(message);
+  }
+  const wait = requestedWait(headers);
+  if (wait <= LONGEST_WAIT) throw new Unavailable(message, wait);
+  throw new Problem(
+    `it asks for a wait of ${
+      Math.ceil(wait / 1000)
+    } s (Retry-After), with ${message}`,
+  );
 }
 
 function encodeMessage(message: Message): unknown {
@@ -103,8 +146,10 @@ function encodeTool({ name, description, parameters }: ToolSpec): unknown {
 
 /** Checked as the log would check it, so that a bad reply never spoils the log. */
 function decodeReply(text: string): Reply {
+  const choice = Object(Object(parseJson(text)).choices?.[0]);
+  checkFinished(choice);
   try {
-    const { content, tool_calls } = Object(parseJson(text)).choices[0].message;
+    const { content, tool_calls } = choice.message;
     const reply = {
       text: content ?? "",
       calls: Array.from(tool_calls ?? [], (call) => {
@@ -122,4 +167,18 @@ function decodeReply(text: string): Reply {
   } catch {
     throw new Problem(`not a chat completion: ${text.slice(0, 300)}`);
   }
+}
+
+/** Such a reply comes with status 200, but is no answer, and its calls may be half written. */
+function checkFinished(
+  { finish_reason, message }: {
+    finish_reason?: unknown;
+    message?: { refusal?: unknown };
+  },
+): void {
+  if (message?.refusal) {
+    throw new Problem(`the model refused: ${message.refusal}`);
+  }
+  const reason = CUT_SHORT.get(finish_reason);
+  if (reason) throw new Problem(`${reason} (finish_reason "${finish_reason}")`);
 }

@@ -50,6 +50,30 @@ test("the tools write, edit, read and list", async () => {
   );
 });
 
+test("an edit matches any line ends, and keeps the file's own", async () => {
+  using place = createPlace();
+  const file = join(place.folder, "a");
+  for (
+    const [before, old, replacement, after] of [
+      ["a\r\nb\r\nc\r\n", "a\nb", "x\ny\nz", "x\r\ny\r\nz\r\nc\r\n"],
+      ["a\r\nb", "b", "x\ny", "a\r\nx\r\ny"],
+      ["a\r\nb\r\n", "\nb", "\nx", "a\r\nx\r\n"],
+      ["a\r\nb\r\n", "a\r\nb", "x\r\ny", "x\r\ny\r\n"],
+      ["a\r\nb\r\n", "a\r", "x\r", "x\r\nb\r\n"],
+      ["a\nb\n", "a\r\nb", "x\r\ny", "x\ny\n"],
+      ["a\rb\r", "a\nb", "x\ny", "x\ry\r"],
+      ["a\nb\r\nc\n", "b", "x\ny", "a\nx\r\ny\r\nc\n"],
+      ["a\nb a\r\nb", "a\r\nb", "x", "a\nb x"],
+      ["(a.*)", "(a.*)", "x\r\ny", "x\r\ny"],
+    ]
+  ) {
+    Deno.writeTextFileSync(file, before);
+    const edit = ["edit_file", { path: "a", old, new: replacement }];
+    assert.deepEqual(await told(place, [edit]), ["Saved"]);
+    assert.equal(Deno.readTextFileSync(file), after);
+  }
+});
+
 test("a bad call is an error for the model to read", async () => {
   using place = createPlace();
   Deno.writeTextFileSync(join(place.folder, "twice"), "a a");
@@ -62,6 +86,9 @@ test("a bad call is an error for the model to read", async () => {
     ["read_file", { path: "binary" }, /not UTF-8 text/],
     ["write_file", { path: ".", text: "" }, /not a regular file/],
     ["edit_file", { path: "twice", old: "a", new: "" }, /exactly once/],
+    ["edit_file", { path: "twice", old: "a", new: "" }, /occurs 2 times/],
+    ["edit_file", { path: "twice", old: "b", new: "" }, /does not occur/],
+    ["edit_file", { path: "twice", old: "", new: "" }, /is empty/],
   ];
   const results = await told(place, cases);
   cases.forEach(([, , message], at) => assert.match(results[at], message));
