@@ -43,9 +43,8 @@ export function* crawl(
     }
   }
 
-  function noteLink(text: string, base: URL, from?: URL): void {
-    const url = URL.parse(text, base);
-    const link = url?.href ?? text;
+  function noteLink(link: string, from?: URL): void {
+    const url = URL.parse(link);
     const pages = survey.links.get(link) ?? new Set();
     survey.links.set(link, from ? pages.add(from.href) : pages);
     if (url) visit(url, 0);
@@ -60,15 +59,15 @@ export function* crawl(
       return { kind: "redirect", to };
     }
     site ??= url.origin;
-    if (reply.html === undefined) return { kind: "ok" };
-    const { base, links, anchors } = readPage(reply.html, url);
+    if (!reply.source) return { kind: "ok" };
+    const { links, anchors, fault } = readPage(reply.source, url);
     if (survey.pages < settings.maxPages) {
       survey.pages++;
-      for (const link of links) noteLink(link, base, url);
+      for (const link of links) noteLink(link, url);
     } else {
       survey.pagesOverLimit++;
     }
-    return { kind: "ok", anchors };
+    return fault ? { kind: "broken", reason: fault } : { kind: "ok", anchors };
   }
 
   function* worker(): Operation<void> {
@@ -83,6 +82,6 @@ export function* crawl(
     }
   }
 
-  noteLink(start.href, start);
+  noteLink(start.href);
   yield* all(Array.from({ length: settings.workers }, worker));
 }

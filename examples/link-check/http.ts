@@ -10,11 +10,11 @@ import {
   until,
   useAbortSignal,
 } from "@espalier/core";
-import { decodeHtml } from "./charset.ts";
+import type { Source } from "./page.ts";
 import { Settings } from "./settings.ts";
 
 export type Reply =
-  | { kind: "ok"; html?: string }
+  | { kind: "ok"; source?: Source }
   | { kind: "redirect"; location: string }
   | { kind: "broken"; reason: string };
 
@@ -27,7 +27,7 @@ export const Http = createContext<Http, "http">("http");
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const PASSING_FAILURES = [408, 429, 500, 502, 503, 504];
-const HTML = /^\s*(text\/html|application\/xhtml\+xml)\s*(;|$)/i;
+const HTML = /^\s*(?:text\/html|(application\/xhtml\+xml))\s*(?:;|$)/i;
 const LARGEST_PAGE_MB = 20;
 const LONGEST_PAUSE = 30_000;
 
@@ -55,15 +55,14 @@ export function* createHttp(): Operation<Http, typeof Settings> {
     *get(url, wantHtml) {
       const attempt = () =>
         timeout(settings.timeout, () => request(url, wantHtml));
-      let pause = 0;
       try {
         return yield* retry(() => limiter.run(attempt), {
           attempts: settings.retries + 1,
-          when(error) {
-            pause = error instanceof Unavailable ? error.pause : 0;
-            return true;
-          },
-          backoff: (count) => Math.max(pause, delay(count)),
+          backoff: (count, error) =>
+            Math.max(
+              delay(count),
+              error instanceof Unavailable ? error.pause : 0,
+            ),
         });
       } catch (error) {
         // Ctrl-C is a halt and not an error, so it never comes here.
@@ -94,10 +93,11 @@ function* request(url: URL, wantHtml: boolean): Operation<Reply> {
   if (PASSING_FAILURES.includes(status)) throw new Unavailable(response);
   if (!response.ok) return { kind: "broken", reason: statusOf(response) };
   const type = headers.get("content-type") ?? "";
-  if (!wantHtml || !body || !HTML.test(type)) return { kind: "ok" };
+  const html = HTML.exec(type);
+  if (!wantHtml || !body || !html) return { kind: "ok" };
   const bytes = yield* readUpTo(LARGEST_PAGE_MB * 2 ** 20, body);
   return bytes
-    ? { kind: "ok", html: decodeHtml(bytes, type) }
+    ? { kind: "ok", source: { bytes, type, isXml: !!html[1] } }
     : { kind: "broken", reason: `page is over ${LARGEST_PAGE_MB} MB` };
 }
 

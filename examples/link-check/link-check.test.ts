@@ -151,6 +151,25 @@ test("a fragment must name an anchor, through redirects too", async () => {
   });
 });
 
+test("XHTML, a legacy query and a redirect that ends in # are taken as a browser takes them", async () => {
+  const xhtml = (body) =>
+    reply(
+      200,
+      { "content-type": "application/xhtml+xml" },
+      `<html xmlns="http://www.w3.org/1999/xhtml">${body}</html>`,
+    );
+  using site = await serve({
+    "/": Buffer.from(links("/clear#lost", "/x#id", "/torn", "/q?é"), "latin1"),
+    "/clear": redirect("/x#"),
+    "/x": xhtml('<script/><p id="id"/>'),
+    "/torn": xhtml("<p>"),
+    "/q?%E9": "",
+  });
+  const found = faults((await site.check()).out);
+  assert.deepEqual(Object.keys(found), ["/torn"]);
+  assert.match(found["/torn"], /^not well-formed XHTML, at 1:\d+/);
+});
+
 test("pages are decoded by byte-order mark, header, meta or content", async () => {
   const latin = Buffer.from(links("/é"), "latin1");
   const cyrillic = (head) => Buffer.from(head + links("/\xe6"), "latin1");

@@ -1,11 +1,20 @@
-import { type DefaultTreeAdapterTypes as Tree, parse } from "parse5";
+import { decodePage, resolve } from "./charset.ts";
+import { type Element, parseHtml, parseXhtml } from "./markup.ts";
+
+/** A page as it was served. */
+export interface Source {
+  bytes: Uint8Array;
+  /** Its `Content-Type`. */
+  type: string;
+  isXml: boolean;
+}
 
 export interface Page {
-  /** What relative links are resolved against. */
-  base: URL;
-  /** As they were written. */
+  /** The URLs that a browser would ask for. One that is invalid is as it was written. */
   links: Set<string>;
   anchors: Set<string>;
+  /** Why a browser would show only the start of the page. */
+  fault: string | undefined;
 }
 
 /** The attributes that hold one URL, by element. */
@@ -24,23 +33,29 @@ const HINTS = /\b(preconnect|dns-prefetch)\b/i;
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
 const REFRESH = /^[\s\d.]+[;,]\s*(?:url\s*=\s*)?(["']?)(.+?)\1\s*$/i;
 
-export function readPage(html: string, url: URL): Page {
-  const links = new Set<string>();
+export function readPage({ bytes, type, isXml }: Source, url: URL): Page {
+  const { text, encoding } = decodePage(bytes, type, isXml);
+  const { elements, fault } = isXml ? parseXhtml(text) : parseHtml(text);
+  const written = new Set<string>();
   const anchors = new Set<string>();
-  let base: string | undefined;
-  // With scripting off, what is inside <noscript> is parsed too.
-  const document = parse(html, { scriptingEnabled: false });
-  for (const { tagName, attrs } of elementsOf(document)) {
-    const attributes = new Map(attrs.map(({ name, value }) => [name, value]));
-    for (const name of tagName === "a" ? ["id", "name"] : ["id"]) {
+  let baseHref: string | undefined;
+  for (const element of elements) {
+    for (const link of linksOf(element)) {
+      if (link?.trim()) written.add(link);
+    }
+    const { tag, attributes, inShadow } = element;
+    if (inShadow) continue;
+    for (const name of tag === "a" ? ["id", "name"] : ["id"]) {
       if (attributes.has(name)) anchors.add(attributes.get(name)!);
     }
-    if (tagName === "base") base ??= attributes.get("href");
-    for (const link of linksOf(tagName, attributes)) {
-      if (link?.trim()) links.add(link);
-    }
+    if (tag === "base") baseHref ??= attributes.get("href");
   }
-  return { base: URL.parse(base ?? "", url) ?? url, links, anchors };
+  // Chromium takes the base's own query as UTF-8, whatever the page's encoding.
+  const base = URL.parse(baseHref ?? "", url) ?? url;
+  const links = new Set(
+    [...written].map((link) => resolve(link, base, encoding)?.href ?? link),
+  );
+  return { links, anchors, fault };
 }
 
 /** Whether a browser would find where `hash` points, on a page with these anchors. */
@@ -52,35 +67,27 @@ export function hasAnchor(anchors: Set<string>, hash: string): boolean {
   return anchors.has(name) || anchors.has(decodeFragment(name));
 }
 
+/** As lenient as a browser: a percent sign that escapes nothing stays. */
 export function decodeFragment(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
+  return text.replace(/(%[\da-f]{2})+/gi, (escapes) => {
+    try {
+      return decodeURIComponent(escapes);
+    } catch {
+      return escapes;
+    }
+  });
 }
 
 function linksOf(
-  tag: string,
-  attributes: Map<string, string>,
+  { tag, attributes, inShadow }: Element,
 ): (string | undefined)[] {
   const text = (name: string) => attributes.get(name) ?? "";
   if (tag === "link" && HINTS.test(text("rel"))) return [];
   if (tag === "meta" && text("http-equiv").toLowerCase() === "refresh") {
-    return [text("content").match(REFRESH)?.[2]];
+    return inShadow ? [] : [text("content").match(REFRESH)?.[2]];
   }
   return [
     ...(SOURCES.get(tag) ?? []).map(text),
     ...Array.from(text("srcset").matchAll(CANDIDATE), ([, link]) => link),
   ];
-}
-
-/** In document order, and without recursion, since a page may nest to any depth. */
-function* elementsOf(document: Tree.Document): Iterable<Tree.Element> {
-  const pending = document.childNodes.toReversed();
-  for (let node; (node = pending.pop());) {
-    if (!("tagName" in node)) continue;
-    yield node;
-    for (const child of node.childNodes.toReversed()) pending.push(child);
-  }
 }

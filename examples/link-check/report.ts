@@ -34,7 +34,8 @@ function faultOf(link: string, { outcomes }: Survey): string | undefined {
       return `no anchor ${decodeFragment(hash)}${where}`;
     }
     url = outcome.to;
-    hash = url.hash || hash;
+    // A redirect passes the fragment on unless it has its own, even an empty one.
+    if (url.href.includes("#")) hash = url.hash;
   }
   return "too many redirects";
 }
