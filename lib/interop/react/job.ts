@@ -77,14 +77,14 @@ export class Job<T> {
     return this.#rendered = this.state;
   }
 
-  /** For an effect. The loans end with the last hold, unless `keepLoans` is set. */
+  /** For an effect. The loans to uncommitted renders end with the last hold, unless `keepLoans` is set. */
   hold({ keepLoans = false } = {}): () => void {
     this.#holds++;
     queueMicrotask(this.#reconcile);
     return () => {
       this.#holds--;
       queueMicrotask(() => {
-        if (!this.held && !keepLoans) this.recallAll();
+        if (!this.held && !keepLoans) this.#recallFromRenders();
         this.#reconcile();
       });
     };
@@ -112,6 +112,14 @@ export class Job<T> {
     for (const borrower of [...this.#loans].reverse()) {
       if (borrower instanceof Job) borrower.recallAll();
       this.recall(borrower);
+    }
+  }
+
+  /** Spares what a committed component holds below, as one in a hidden `Activity` may. */
+  #recallFromRenders(): void {
+    for (const borrower of [...this.#loans].reverse()) {
+      if (borrower instanceof Job) borrower.#recallFromRenders();
+      else this.recall(borrower);
     }
   }
 

@@ -95,6 +95,7 @@ export class Entry<T> {
   hold(): () => void {
     this.#cache.add(this);
     const release = this.job.hold({ keepLoans: true });
+    this.job.borrowParent();
     this.job.recall(this);
     this.#scheduleExpiry();
     return () => {

@@ -75,6 +75,28 @@ export const activityScenarios = {
     await s.traces("+a", "+b", "-a");
   },
 
+  async "a tab that is rendered as it is hidden comes back without a fallback"(
+    s,
+  ) {
+    const tree = () => (
+      <App.ScopeProvider bindings={[Db.from(() => s.mark("db"))]}>
+        <Await run={s.mark} id="a" />
+        <b>{renders}</b>
+      </App.ScopeProvider>
+    );
+    let renders = 0;
+    s.render(tab("visible", tree()));
+    await s.shows("a0");
+    renders++;
+    s.render(tab("hidden", tree()));
+    await reaches(() => document.querySelector("b").textContent, "1");
+    await turn();
+    await reaches(() => s.trace.at(-1), "+a");
+    s.expire();
+    s.render(tab("visible", tree()));
+    same(s.text(), "a1");
+  },
+
   async "what loads again after hiding is kept"(s) {
     let runs = 0;
     function* count() {

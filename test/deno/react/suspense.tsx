@@ -386,9 +386,7 @@ export const suspenseScenarios = {
       </p>,
     ));
     await s.finish("a", "closed");
-    await turn();
-    s.expire();
-    await s.traces("+a", "-a");
+    await reaches(() => (s.expire(), s.trace.slice(0, 2)), ["+a", "-a"]);
     resolve("!");
     await s.finish("a", "open");
     await s.shows("open!");
