@@ -132,7 +132,8 @@ describe("the server", () => {
             ["GET", "//nothing/work", 404],
             ["GET", "/\\nothing", 404],
             ["GET", "http://localhost/work?ms=1", 200],
-            ["OPTIONS", "*", 204],
+            // Bun's own parser refuses this target.
+            ["OPTIONS", "*", "Bun" in globalThis ? 400 : 204],
             ["GET", "*", 400],
           ]
         ) {

@@ -63,7 +63,8 @@ function start(t, instrumented, ...args) {
 /** Follows the spans down from the root. It stops short if the trace forks or breaks. */
 function chain(spans) {
   const found = [];
-  for (let parent;;) {
+  let parent;
+  for (;;) {
     const next = spans.filter((span) => span.parent === parent);
     if (next.length !== 1 || next[0].trace !== spans[0].trace) return found;
     found.push(`${next[0].kind} by ${next[0].by}`);
