@@ -1,6 +1,6 @@
 import { refusal } from "../base/mod.ts";
 import { random } from "../operations/random.ts";
-import { checkPlain } from "./checks.ts";
+import { checkPlain, delayOf } from "./checks.ts";
 
 /**
  * The milliseconds to wait after a failed attempt. The first attempt is 1.
@@ -20,7 +20,10 @@ import { checkPlain } from "./checks.ts";
  *   error instanceof Busy ? error.retryAfter : quadratic(attempt);
  * ```
  */
-export type Backoff = (attempt: number, error?: unknown) => number;
+export type Backoff = {
+  // A method's type, so that a strategy with an optional parameter of its own still fits.
+  delay(attempt: number, error?: unknown): number;
+}["delay"];
 
 /**
  * The usual ways to space out the attempts of {@linkcode retry}. Each takes the
@@ -100,5 +103,5 @@ function fibonacci(position: number): number {
  */
 export function jitter(strategy: Backoff): Backoff {
   checkPlain("add jitter", "the strategy", strategy);
-  return (attempt, error) => random() * strategy(attempt, error);
+  return (attempt, error) => random() * delayOf(strategy, attempt, error);
 }

@@ -24,3 +24,12 @@ export function checkPlain(action: string, name: string, fn: unknown): void {
     fn,
   );
 }
+
+/** Asks a backoff strategy. One that declares a single parameter is not given the error, which would replace the default of a second. */
+export function delayOf(
+  strategy: (attempt: number, error?: unknown) => number,
+  attempt: number,
+  error: unknown,
+): number {
+  return strategy.length === 1 ? strategy(attempt) : strategy(attempt, error);
+}

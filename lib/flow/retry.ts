@@ -9,7 +9,7 @@ import {
 } from "../base/mod.ts";
 import { scoped, sleep } from "../operations/mod.ts";
 import type { Backoff } from "./backoff.ts";
-import { checkCount, checkPlain } from "./checks.ts";
+import { checkCount, checkPlain, delayOf } from "./checks.ts";
 
 /**
  * How often {@linkcode retry} tries, how long it waits, and for which errors.
@@ -94,7 +94,7 @@ function delayAfter(
   try {
     if (attempt < attempts && (!when || when(error, attempt))) {
       if (!backoff) return;
-      const delay = backoff(attempt);
+      const delay = delayOf(backoff, attempt, error);
       checkDuration("back off", delay);
       return delay;
     }

@@ -189,3 +189,13 @@ describe("jitter", () => {
     assert.notDeepEqual(await under(1), await under(2));
   });
 });
+
+it("a strategy's own default for a second parameter is not replaced by the error", async () => {
+  const strategy = (attempt, step = 7) => attempt * step;
+  const time = await runTest(function* () {
+    const options = { attempts: 2, backoff: strategy };
+    yield* thrown(retry(raise("refused"), options));
+    return yield* now();
+  });
+  assert.equal(time, 7);
+});
