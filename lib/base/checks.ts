@@ -1,3 +1,4 @@
+import { own } from "./errors.ts";
 import { GeneratorRun, isGeneratorFunction } from "./generator.ts";
 import type { Run } from "./operation.ts";
 import type { Operation } from "./types.ts";
@@ -26,7 +27,9 @@ export function show(value: unknown): string {
 
 /** The error for a bad argument: the action, the rule and the value. */
 export function refusal(action: string, rule: string, value: unknown): Error {
-  return new TypeError(`Cannot ${action}: ${rule}, received ${show(value)}`);
+  return own(
+    new TypeError(`Cannot ${action}: ${rule}, received ${show(value)}`),
+  );
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -63,10 +66,15 @@ export function checkFunction(action: string, value: unknown): void {
   }
 }
 
+/** Whether a function was declared `async`, as a generator or not. */
+export function isAsyncFunction(fn: unknown): boolean {
+  return (fn as Suspect)[Symbol.toStringTag]?.[0] === "A";
+}
+
 /** Checks a function that should return an operation, without calling it. */
 export function checkBody(action: string, body: unknown): void {
   checkFunction(action, body);
-  if ((body as Suspect)[Symbol.toStringTag]?.[0] === "A") {
+  if (isAsyncFunction(body)) {
     throw new TypeError(
       `Cannot ${action} an async function: write function* with yield*, or wrap it in call()`,
     );
@@ -106,8 +114,10 @@ export function iterate<T>(operation: AnyOperation<T>): Run<T> {
 /** An operation that is its own iterator works once. A finished generator looks like one that returns at once, so only a mark can tell. */
 function claim<T>(run: Run<T>): Run<T> {
   if ((run as Suspect)[STARTED]) {
-    throw new TypeError(
-      "Cannot run a generator that was already used: call its function again for a new one",
+    throw own(
+      new TypeError(
+        "Cannot run a generator that was already used: call its function again for a new one",
+      ),
     );
   }
   (run as Suspect)[STARTED] = true;

@@ -1,7 +1,22 @@
 const NAME = Symbol.for("@espalier/core.error");
 
+/** The errors that the library has made. Only their stacks are ever added to. */
+export const ownErrors: WeakSet<Error> = /* @__PURE__ */ new WeakSet();
+
+/** Marks an error as the library's own, and gives it back. */
+export function own(error: Error): Error {
+  ownErrors.add(error);
+  return error;
+}
+
 /** An error class whose `instanceof` also accepts the same class from another installed copy. */
 export class PortableError extends Error {
+  /** @ignore */
+  constructor(message: string) {
+    super(message);
+    own(this);
+  }
+
   /** @ignore */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return super[Symbol.hasInstance](value) ||

@@ -6,18 +6,25 @@ interface Suppressed {
   suppressed: unknown;
 }
 
-/** One error for several: `error` is the later one, and lends its message. */
+/** One error for several: `error` is the later one, and lends its message. Its `cause` is the first of all, since every host prints that. */
 export function suppress(error: unknown, suppressed: unknown): Error {
   const text = Object(error) === error ? Object(error).message : String(error);
   const message = typeof text === "string" ? text : "";
   const Native = Reflect.get(globalThis, "SuppressedError");
-  if (Native) return new Native(error, suppressed, message);
-  return Object.assign(
+  const both = Native ? new Native(error, suppressed, message) : Object.assign(
     Object.defineProperty(new Error(message), "name", {
       value: "SuppressedError",
     }),
     { error, suppressed },
   );
+  const value = isSuppressed(suppressed) && "cause" in suppressed
+    ? suppressed.cause
+    : suppressed;
+  return Object.defineProperty(both, "cause", {
+    value,
+    writable: true,
+    configurable: true,
+  });
 }
 
 /** What to throw for some failures: the very value if there is one, else a chain of `SuppressedError`. */
@@ -28,7 +35,7 @@ export function merge(failures: Iterable<[unknown, number]>): unknown {
     .reduce((earlier, later) => suppress(later, earlier));
 }
 
-function isSuppressed(error: unknown): error is Suppressed {
+export function isSuppressed(error: unknown): error is Suppressed {
   return Object(error).name === "SuppressedError" &&
     "suppressed" in Object(error);
 }

@@ -4,6 +4,7 @@
  *
  * @module
  */
+export * from "./builtin.ts";
 export * from "./checks.ts";
 export * from "./errors.ts";
 export * from "./failures.ts";

@@ -14,8 +14,10 @@ import {
   currentZone,
   type FiberRef,
   type FrameRef,
+  haltBecause,
   type Owner,
   Place,
+  traced,
   type Zone,
 } from "../kernel/mod.ts";
 import { startGivingWay } from "../operations/give-way.ts";
@@ -48,6 +50,8 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   queueing: Run<void> | undefined = startGivingWay(Place.Behind);
   armed = false;
   triggered = false;
+  /** The trigger's reason, once it has been asked for. */
+  given: { reason: unknown } | undefined = undefined;
 
   constructor(body: () => AnyOperation<T>, trigger: Trigger) {
     this.body = boundary(iterateBody<T>, body);
@@ -65,11 +69,11 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
       result = this.body.next();
     } catch (error) {
       if (!this.triggered) throw error;
-      const cause = this.trigger.reason();
+      const cause = this.thrown();
       throw causes(error).includes(cause) ? error : suppress(error, cause);
     }
     if (result.done) {
-      if (this.triggered) throw this.trigger.reason();
+      if (this.triggered) throw this.thrown();
     } else if (!this.armed && this.body.isActive()) this.arm();
     return result;
   }
@@ -77,6 +81,15 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   return(value?: T): IteratorResult<unknown, T> {
     this.queueing?.return?.();
     return this.body.return(value);
+  }
+
+  reason(): unknown {
+    return (this.given ??= { reason: this.trigger.reason() }).reason;
+  }
+
+  /** A reason that an abort signal needed earlier was made without the caller on the stack. */
+  thrown(): unknown {
+    return this.given ? traced(this.reason()) : this.reason();
   }
 
   /** The trigger acts through a short task beside the body, so that a pause holds it back too. */
@@ -97,7 +110,7 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   bodyEnded(watcher: FiberRef): void {
     if (watcher.wasStopped() || !this.body.isActive()) return;
     this.triggered = true;
-    this.body.halt();
+    haltBecause(this.body, () => this.reason());
   }
 
   settled(): void {}

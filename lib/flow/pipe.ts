@@ -3,6 +3,7 @@ import {
   append,
   ENDED,
   type Operation,
+  own,
   primitive,
   remove,
   type Run,
@@ -182,7 +183,9 @@ const checkpoint: Operation<void> = /* @__PURE__ */ primitive(() =>
 );
 
 function closedError(): Error {
-  return new Error(
-    "Cannot send: the pipe is closed, so close it only after its senders have finished",
+  return own(
+    new Error(
+      "Cannot send: the pipe is closed, so close it only after its senders have finished",
+    ),
   );
 }

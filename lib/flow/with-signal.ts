@@ -61,22 +61,31 @@ function startSignalled<T>(
 interface Watch {
   readonly followers: Set<() => void>;
   readonly listener: () => void;
+  /** The signal, and one that depends on it, where another listener's `stopImmediatePropagation` has no say. */
+  readonly targets: AbortSignal[];
 }
 
 /** One listener serves all who follow a signal: hosts search a list to add each, and warn past ten. */
 const watches = /* @__PURE__ */ new WeakMap<AbortSignal, Watch>();
 
-function startWatching(signal: AbortSignal): Watch {
+function createWatch(signal: AbortSignal): Watch {
   const followers = new Set<() => void>();
-  const listener = (): void => batch(fireAll, followers);
-  const watch = { followers, listener };
-  signal.addEventListener("abort", listener);
+  const targets = [signal];
+  if (signal instanceof AbortSignal && "any" in AbortSignal) {
+    targets.push(AbortSignal.any(targets));
+  }
+  const watch = {
+    followers,
+    targets,
+    listener: () => batch(fireAll, followers),
+  };
   watches.set(signal, watch);
   return watch;
 }
 
 function fireAll(followers: Set<() => void>): void {
   for (const fire of followers) fire();
+  followers.clear();
 }
 
 /** Calls `fire` when `signal` aborts. Returns the function that stops following. */
@@ -85,12 +94,15 @@ function follow(signal: AbortSignal, fire: () => void): () => void {
     fire();
     return nothing;
   }
-  const { followers, listener } = watches.get(signal) ?? startWatching(signal);
+  const { followers, listener, targets } = watches.get(signal) ??
+    createWatch(signal);
+  if (followers.size === 0) {
+    for (const target of targets) target.addEventListener("abort", listener);
+  }
   followers.add(fire);
   return () => {
     followers.delete(fire);
     if (followers.size > 0) return;
-    watches.delete(signal);
-    signal.removeEventListener("abort", listener);
+    for (const target of targets) target.removeEventListener("abort", listener);
   };
 }

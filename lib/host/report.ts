@@ -1,4 +1,4 @@
-import { causes } from "../base/mod.ts";
+import { formatFailures } from "./format-failures.ts";
 
 export type Channel = "log" | "error";
 
@@ -12,13 +12,6 @@ export function print(channel: Channel, ...values: unknown[]): boolean {
   }
 }
 
-/** Prints each failure behind `error`. Hosts show only the latest of a `SuppressedError`, or bury the rest. */
 export function printFailure(error: unknown): void {
-  for (const cause of causes(error)) {
-    // On its own, `undefined` or an empty string would explain nothing.
-    const printed = cause instanceof Error
-      ? print("error", cause)
-      : print("error", "Uncaught", cause === "" ? '""' : cause);
-    if (!printed) print("error", "Uncaught value that cannot be printed");
-  }
+  print("error", formatFailures(error));
 }

@@ -10,6 +10,7 @@
  *
  * @module
  */
+export { formatError } from "./format-error.ts";
 export { formatTree } from "./format-tree.ts";
 export { observe, type TaskEvent } from "./observe.ts";
 export { snapshot, type TaskSnapshot } from "./snapshot.ts";

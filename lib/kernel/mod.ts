@@ -28,6 +28,7 @@ export {
 } from "./waiting/wait.ts";
 
 // Scopes
+export { haltBecause, reasonForEnding } from "./extensions/cause.ts";
 export { isShieldedWithin, leave } from "./extensions/leave.ts";
 export { openScope, supervisorOf } from "./tasks/owned-scope.ts";
 export { rootFrame } from "./tasks/root.ts";
@@ -60,4 +61,5 @@ export { captureZone, type Zone } from "./scheduler/zone.ts";
 export { currentZone, zonedBoundary } from "./tree/zoned.ts";
 
 // Diagnostics
+export { traced } from "./extensions/trail.ts";
 export * as inspection from "./inspection/mod.ts";

@@ -1,5 +1,5 @@
 import type { Effect } from "../base/mod.ts";
-import type { Environment } from "./contexts/environment.ts";
+import type { Bound } from "./contexts/current.ts";
 import type { Stranded } from "./extensions/overflow.ts";
 import type { Pauses } from "./extensions/pause.ts";
 import type { Ranking } from "./extensions/priority.ts";
@@ -25,8 +25,7 @@ export interface Kernel {
   stamp: number;
   /** Changes whenever a remembered context lookup may have gone stale. */
   contextVersion: number;
-  /** What `scope.bind` put in effect. It counts only while `fiber` is the current one. */
-  bound: { env: Environment; fiber: Fiber | undefined } | undefined;
+  readonly bound: Bound;
 
   // The seams, at which the files in extensions/ and inspection/ attach.
 
@@ -90,7 +89,7 @@ function createKernel(): Kernel {
     burst: { depth: 0, id: 0, held: 0, laps: 0, charged: -1 },
     stamp: 0,
     contextVersion: 0,
-    bound: undefined,
+    bound: { env: undefined, fiber: undefined, storage: undefined },
     performEffect: undefined,
     pauses: undefined,
     ranking: undefined,

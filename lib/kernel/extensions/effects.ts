@@ -19,6 +19,7 @@ import type { Frame } from "../tree/frame.ts";
 import { shielded } from "../tree/shield.ts";
 import { unwindLater } from "../tree/unwind.ts";
 import { Wait, type WaitKind, waitKind } from "../waiting/wait.ts";
+import { traced } from "./trail.ts";
 
 type Callback = (resolve: Resolve<Result<unknown>>) => void;
 
@@ -44,11 +45,11 @@ function awaitAnswer(effect: Effect, callback: Callback): Iterable<unknown> {
 
 function* enterAndExit(frame: Frame, effect: Effect): Generator<unknown> {
   if (typeof effect?.enter !== "function") {
-    throw refusal(
+    throw traced(refusal(
       "yield",
       "write yield* and not yield, and wrap an iterable of data in an object",
       effect,
-    );
+    ));
   }
   let exit: Callback | undefined;
   try {

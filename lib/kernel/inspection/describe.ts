@@ -8,7 +8,7 @@ import { Primitive } from "../../base/mod.ts";
 import type { EnvironmentRef, FiberRef, FrameRef } from "../refs.ts";
 import { kernel } from "../state.ts";
 import { Phase, Status } from "../status.ts";
-import type { Fiber } from "../tree/fiber.ts";
+import { type Fiber, namesakeOf } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 
 /** The fiber that a frame is, or is in. */
@@ -23,9 +23,11 @@ export function parentOf(fiber: FiberRef): FrameRef {
 
 /** The name of the function that the fiber runs. It is the user's text, and may hold anything. */
 export function nameOf(fiber: FiberRef): string {
-  const { owner, source } = fiber as Fiber;
-  if (fiber === kernel.root) return "global";
-  const namesake = owner.namesake ? owner.namesake(source as never) : source;
+  return fiber === kernel.root ? "global" : nameFor(namesakeOf(fiber as Fiber));
+}
+
+/** The name of a task that has this namesake. */
+export function nameFor(namesake: unknown): string {
   if (namesake === undefined) return "scope";
   // A member of `all` or `race` is an operation, which may wrap a function.
   const { name } = Object(

@@ -1,3 +1,4 @@
+export { trailOf } from "../extensions/trail.ts";
 export * from "./abandon.ts";
 export * from "./describe.ts";
 export * from "./observers.ts";

@@ -1,4 +1,4 @@
-import { builtinModule } from "./host.ts";
+import { builtinModule } from "../../base/mod.ts";
 
 // Taken now, so that fake timers installed later do not replace it.
 const { setTimeout } = globalThis;

@@ -1,4 +1,4 @@
-import { builtinModule } from "./host.ts";
+import { builtinModule } from "../../base/mod.ts";
 
 /**
  * A snapshot of the host's async context: every `AsyncLocalStorage` store at

@@ -4,6 +4,7 @@ import {
   iterateResult,
   merge,
   type Operation,
+  own,
   primitive,
   type Run,
 } from "../../base/mod.ts";
@@ -59,8 +60,10 @@ class Provision implements Owner<ResourceBody> {
     } else {
       this.failed = !fiber.wasStopped();
       caller.reject(
-        fiber.wasStopped() ? new HaltError() : new Error(
-          "Cannot use a resource that ended without a value: its body must yield* provide(value)",
+        fiber.wasStopped() ? new HaltError() : own(
+          new Error(
+            "Cannot use a resource that ended without a value: its body must yield* provide(value)",
+          ),
         ),
       );
     }

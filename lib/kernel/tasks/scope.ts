@@ -10,6 +10,7 @@ import {
   type SpawnOptions,
   type Task,
 } from "../../base/mod.ts";
+import { bindTo } from "../contexts/current.ts";
 import { type Environment, readNow } from "../contexts/environment.ts";
 import { pause, resume } from "../extensions/pause.ts";
 import { priorityOf } from "../extensions/priority.ts";
@@ -88,16 +89,7 @@ export class ScopeHandle implements Scope<unknown>, ScopeRef {
     fn: (this: This, ...args: Args) => T,
   ): (this: This, ...args: Args) => T {
     checkFunction("bind", fn);
-    const { env } = this;
-    return function (...args): T {
-      const outer = kernel.bound;
-      kernel.bound = { env, fiber: kernel.current };
-      try {
-        return fn.apply(this, args);
-      } finally {
-        kernel.bound = outer;
-      }
-    };
+    return bindTo(this.env, fn);
   }
 
   pause(): void {

@@ -1,4 +1,5 @@
 import { merge, type Run } from "../../base/mod.ts";
+import { traced } from "../extensions/trail.ts";
 import type { BoundaryRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { currentFiber, DONE, PARKED } from "../state.ts";
@@ -72,7 +73,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
       failures?.forEach((stamp, error) => parent.record(error, stamp));
       return PARKED;
     }
-    if (failures) throw merge(failures);
+    if (failures) throw traced(merge(failures));
     return { value: this.value, done: true };
   }
 

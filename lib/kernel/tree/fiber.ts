@@ -1,5 +1,6 @@
 import { ENDED, type Linked, merge, type Run } from "../../base/mod.ts";
 import type { Environment } from "../contexts/environment.ts";
+import { addStop } from "../extensions/trail.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { noteStart } from "../scheduler/loops.ts";
 import { batch, runNow, wake } from "../scheduler/scheduler.ts";
@@ -140,6 +141,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     if (kernel.observers) {
       for (const observer of kernel.observers) observer.settled?.(this);
     }
+    if (this.failures) markFailures(this);
     parent.unlink(this);
     this.owner.settled(this, parent, this.source as never);
     // A closing parent waits for its children one by one.
@@ -159,6 +161,16 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
       this.frame.record(error);
     }
   }
+}
+
+function markFailures(fiber: Fiber): void {
+  const stop = { namesake: namesakeOf(fiber) };
+  for (const error of fiber.failures!.keys()) addStop(error, stop);
+}
+
+/** The function or operation that a fiber is named after. */
+export function namesakeOf({ owner, source }: Fiber): unknown {
+  return owner.namesake ? owner.namesake(source as never) : source;
 }
 
 function haltNow(fiber: Fiber): void {

@@ -1,4 +1,5 @@
 import { type Linked, nothing } from "../../base/mod.ts";
+import { traced } from "../extensions/trail.ts";
 import type { FiberRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { nobodyToGiveWayTo, wake } from "../scheduler/scheduler.ts";
@@ -102,7 +103,7 @@ export class Wait<T = unknown, S = unknown, H = unknown>
       if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
       this.end(true);
     } while (this.state === WaitState.Unbegun);
-    if (this.state === WaitState.Rejected) throw this.value;
+    if (this.state === WaitState.Rejected) throw traced(this.value);
     return this;
   }
 
