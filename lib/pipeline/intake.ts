@@ -1,0 +1,53 @@
+import type { Operation } from "../base/mod.ts";
+import type { Bell } from "./bell.ts";
+import type { Owner } from "./owner.ts";
+import { DONE, type NoItem, type Reader } from "./reader.ts";
+
+/** The upstream of a stage that holds items. A failure looks like the end until the stage has delivered them. */
+export class Intake<T> {
+  ended = false;
+  failure: { error: unknown } | undefined = undefined;
+  readonly #owner: Owner;
+  readonly #reader: Reader<T>;
+
+  constructor(owner: Owner, reader: Reader<T>) {
+    this.#owner = owner;
+    this.#reader = reader;
+  }
+
+  /** Never throws, and may be called again after the end. */
+  read(): T | NoItem {
+    if (this.ended) return DONE;
+    try {
+      const answer = this.#reader();
+      if (answer !== DONE) return answer;
+    } catch (error) {
+      this.failure = { error };
+      this.#owner.hold(error);
+    }
+    this.ended = true;
+    return DONE;
+  }
+
+  /** Passes the end on, or throws the failure that it stood for. */
+  finish(): typeof DONE {
+    if (this.failure) throw this.failure.error;
+    return DONE;
+  }
+}
+
+/** For a stage that reads while its consumer is busy: calls `fill` in a task, now and after each ring. */
+export function pump(owner: Owner, bell: Bell, fill: () => void): void {
+  owner.scope.run(() => keepFilling(owner, bell, fill));
+}
+
+function* keepFilling(
+  owner: Owner,
+  bell: Bell,
+  fill: () => void,
+): Operation<void> {
+  while (!owner.isClosing()) {
+    fill();
+    yield* bell.wait();
+  }
+}

@@ -1,0 +1,73 @@
+import {
+  isOperation,
+  isThenable,
+  type Operation,
+  type Task,
+} from "../base/mod.ts";
+import { call, until } from "../operations/mod.ts";
+import type { Owner } from "./owner.ts";
+
+/** A task whose outcome a reader can ask for without waiting. */
+export class Job<T> {
+  ended = false;
+  failed = false;
+  #outcome: unknown = undefined;
+  #task: Task<void> | undefined = undefined;
+
+  /** `operation` must be a boundary if it starts anything. `onEnd` may be called before this returns. */
+  start(owner: Owner, operation: Operation<T>, onEnd: () => void): this {
+    this.#task = owner.scope.run(() => this.#run(owner, operation, onEnd));
+    return this;
+  }
+
+  *#run(
+    owner: Owner,
+    operation: Operation<T>,
+    onEnd: () => void,
+  ): Operation<void> {
+    try {
+      this.succeed(yield* operation);
+    } catch (error) {
+      this.fail(owner, error);
+    }
+    onEnd();
+  }
+
+  succeed(value: T): void {
+    this.ended = true;
+    this.#outcome = value;
+  }
+
+  fail(owner: Owner, error: unknown): void {
+    this.ended = this.failed = true;
+    this.#outcome = error;
+    owner.hold(error);
+  }
+
+  /** The value of a job that has ended, or its error, thrown. */
+  result(): T {
+    if (this.failed) throw this.#outcome;
+    return this.#outcome as T;
+  }
+
+  /** Halts the job, which then never ends. An error in its cleanup is held like any other failure. */
+  halt(owner: Owner): void {
+    const task = this.#task;
+    if (task) new Job().start(owner, call(() => task.halt()), ignore);
+  }
+}
+
+function ignore(): void {}
+
+/** Whether a callback's result has to be run or awaited. */
+export function takesTime(result: unknown): boolean {
+  return typeof result === "object" && result !== null &&
+    (isThenable(result) || isOperation(result));
+}
+
+/** Runs or awaits a callback's result, as `call` does. */
+export function complete<T>(result: unknown): Operation<T> {
+  return isOperation(result)
+    ? call(() => result) as Operation<T>
+    : until(result as PromiseLike<T>);
+}

@@ -1,0 +1,121 @@
+import type { Operation } from "../base/mod.ts";
+import { action, withResolvers } from "../operations/mod.ts";
+import type { Sink } from "./pipe-to.ts";
+
+/** What is used of a Node `Writable`, or of an HTTP message, which is nearly one. */
+interface NodeWritable {
+  readonly closed?: boolean;
+  readonly destroyed?: boolean;
+  readonly errored?: unknown;
+  readonly writableEnded?: boolean;
+  readonly _readableState?: unknown;
+  readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean };
+  write(item: unknown, callback: (error?: unknown) => void): boolean;
+  end(): void;
+  destroy(error?: unknown): void;
+  on(event: string, listener: (error?: unknown) => void): void;
+  off(event: string, listener: (error?: unknown) => void): void;
+}
+
+export function isNodeWritable(value: unknown): value is NodeWritable {
+  const suspect = Object(value);
+  return ["write", "end", "destroy", "on"].every((name) =>
+    typeof suspect[name] === "function"
+  );
+}
+
+export function isStandardOutput(destination: NodeWritable): boolean {
+  const { fd } = destination as { fd?: unknown };
+  const process = Reflect.get(globalThis, "process");
+  return fd === 1 && destination === process?.stdout ||
+    fd === 2 && destination === process?.stderr;
+}
+
+export function nodeSink<T>(destination: NodeWritable): Sink<T> {
+  const state = destination._writableState;
+  const broken = withResolvers<void>("destination");
+  let failure: { error: unknown } | undefined;
+  let unwritten = 0;
+  let finished = false;
+  let closed = destination.closed === true;
+  /** Tests what the one waiter is waiting for. */
+  let onChange: (() => void) | undefined;
+
+  function fail(error: unknown): void {
+    failure ??= { error };
+    broken.reject(error);
+    onChange?.();
+  }
+
+  function failAsClosed(): void {
+    fail(
+      destination.errored ??
+        new Error("Cannot pipe: the destination closed before the last item"),
+    );
+  }
+
+  function written(error: unknown): void {
+    unwritten--;
+    if (error) fail(destination.errored ?? error);
+    else onChange?.();
+  }
+
+  function waitUntil(isOver: () => boolean): Operation<void> {
+    return action((resolve) => {
+      onChange = () => void (isOver() && resolve());
+      onChange();
+      return () => onChange = undefined;
+    }, "destination");
+  }
+
+  function* succeed(isOver: () => boolean): Operation<void> {
+    yield* waitUntil(() => failure !== undefined || isOver());
+    if (failure) throw failure.error;
+  }
+
+  const listeners = Object.entries({
+    error: fail,
+    finish(): void {
+      finished = true;
+      onChange?.();
+    },
+    close(): void {
+      closed = true;
+      if (finished) onChange?.();
+      else failAsClosed();
+    },
+  });
+  for (const [event, listener] of listeners) destination.on(event, listener);
+  if (destination.destroyed || destination.writableEnded) failAsClosed();
+
+  const flush = (): Operation<void> => succeed(() => unwritten === 0);
+  return {
+    write(item): Operation<void> | undefined {
+      if (failure) throw failure.error;
+      const hasRoom = destination.write(item, written);
+      unwritten++;
+      return hasRoom ? undefined : flush();
+    },
+    watch: () => broken.operation,
+    flush,
+    end(): Operation<void> {
+      // A duplex stream closes only when its other side has ended too.
+      const closes = state?.autoDestroy && state.emitClose &&
+        !destination._readableState;
+      destination.end();
+      return succeed(() => closes ? closed : finished);
+    },
+    *abort(reason): Operation<void> {
+      destination.destroy(reason instanceof Error ? reason : undefined);
+      if (state?.emitClose) yield* waitUntil(() => closed);
+    },
+    release(): void {
+      for (const [event, listener] of listeners) {
+        // An error that is still on its way would crash the process if nobody listened.
+        const stays = event === "error" && !closed &&
+          (failure || unwritten > 0 || destination.destroyed);
+        if (!stays) destination.off(event, listener);
+      }
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import type { Operation } from "../base/mod.ts";
+import { Bell } from "./bell.ts";
+import { type Owner, withOwner } from "./owner.ts";
+import { DONE, PENDING, type Stage } from "./reader.ts";
+
+/** Reads a stage to its end as a boundary, and folds its items with a plain function. */
+function fold<T, U>(
+  stage: Stage<T>,
+  initial: () => U,
+  add: (total: U, item: T) => U,
+): Operation<U> {
+  return withOwner((owner) => readAll(owner, stage, initial(), add));
+}
+
+function* readAll<T, U>(
+  owner: Owner,
+  stage: Stage<T>,
+  total: U,
+  add: (total: U, item: T) => U,
+): Operation<U> {
+  const bell = new Bell();
+  const read = stage(owner, bell.ring);
+  for (let answer; (answer = read()) !== DONE;) {
+    if (answer === PENDING) yield* bell.wait();
+    else total = add(total, answer);
+  }
+  return total;
+}
+
+export function drain(stage: Stage<unknown>): Operation<void> {
+  return fold(stage, nothing, nothing);
+}
+
+function nothing(): void {}
+
+export function toArray<T>(stage: Stage<T>): Operation<T[]> {
+  return fold(stage, (): T[] => [], (items, item) => (items.push(item), items));
+}
+
+export function last<T, U>(stage: Stage<T>, otherwise: U): Operation<T | U> {
+  return fold<T, T | U>(stage, () => otherwise, (_previous, item) => item);
+}
