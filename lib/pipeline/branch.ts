@@ -30,7 +30,7 @@ export class Branch<T> {
       return this.#leave.operation;
     };
     const setup = inner ? undefined : parent.setup;
-    this.#job.start(parent, withOwner(body, parent, setup), wake);
+    this.#job.startSource(parent, withOwner(body, parent, setup), wake);
   }
 
   readonly read: Reader<T> = () => {
@@ -52,7 +52,7 @@ export class Branch<T> {
   close(): void {
     this.#closing = true;
     this.#reader = undefined;
-    if (this.#owner) this.#owner.stopped = true;
+    this.#owner?.stop();
     this.#leave.resolve();
   }
 }

@@ -4,6 +4,7 @@
  * @module
  */
 import {
+  type AnyOperation,
   isOperation,
   isThenable,
   iterate,
@@ -12,11 +13,11 @@ import {
   refusal,
 } from "../base/mod.ts";
 import { type Subscription, until } from "../operations/mod.ts";
-import { each, stream } from "../streams/mod.ts";
+import { stream } from "../streams/mod.ts";
 import { readArray, readIterable } from "./iterables.ts";
 import { Job } from "./job.ts";
-import { type Offer, startProducer } from "./producer.ts";
 import { PENDING, type Reader, type Stage } from "./reader.ts";
+import { isSubscription, readStream, readSubscription } from "./relay.ts";
 import { subscribeTo } from "./subscription.ts";
 
 /** Where a pipeline keeps its last stage. A pipeline of another installed copy is read as any stream is. */
@@ -28,8 +29,8 @@ export function toStage<T>(action: string, source: unknown): Stage<T> {
   const suspect = Object(source);
   if (suspect === source) {
     if (STAGE in suspect) return suspect[STAGE];
-    if (isOperation(source)) return readStream(action, source as Operation<T>);
-    if (isHostSource(suspect)) return readStream(action, stream(suspect));
+    if (isOperation(source)) return readOperation(action, source);
+    if (isHostSource(suspect)) return readStream(stream(suspect));
     if (Symbol.iterator in suspect) return readIterable(suspect);
     if (typeof suspect.next === "function") return readSubscription(suspect);
   }
@@ -59,6 +60,21 @@ export function resultToStage<T>(action: string, result: unknown): Stage<T> {
   };
 }
 
+/** A stream gives a subscription. A callback's operation may give any other source instead. */
+function readOperation<T>(action: string, source: AnyOperation): Stage<T> {
+  return readStream(primitive(subscribeToResult<T>, action, source));
+}
+
+function* subscribeToResult<T>(
+  action: string,
+  source: AnyOperation,
+): Generator<unknown, Subscription<T, unknown>> {
+  const result = yield* primitive(iterate<unknown>, source);
+  return isSubscription<T>(result)
+    ? result
+    : yield* subscribeTo(resultToStage<T>(action, result));
+}
+
 /** Whether `stream()` is the way to read it. */
 function isHostSource(source: object): boolean {
   if (typeof source !== "function") {
@@ -77,89 +93,4 @@ function remedyFor(source: unknown): string {
   return isThenable(source)
     ? "wait for a promise first, with yield* until(promise)"
     : "expected a stream, a subscription, a collection, an async iterable or a readable stream";
-}
-
-function readSubscription<T>(source: Subscription<T, unknown>): Stage<T> {
-  return (owner, wake) =>
-    startProducer<T>(owner, wake, (offer) => relayOnDemand(source, offer));
-}
-
-function* relayOnDemand<T>(
-  source: Subscription<T, unknown>,
-  offer: Offer<T>,
-): Operation<void> {
-  yield* offer(PENDING);
-  yield* relay(source, offer);
-}
-
-/** Subscribes at once, and reads on demand. The operation may also give any other source. */
-function readStream<T>(action: string, source: Operation<unknown>): Stage<T> {
-  return (owner, wake) => {
-    const finishSetup = owner.beginSetup();
-    return startProducer<T>(
-      owner,
-      wake,
-      (offer) => relayStream(action, source, offer, finishSetup),
-    );
-  };
-}
-
-function* relayStream<T>(
-  action: string,
-  source: Operation<unknown>,
-  offer: Offer<T>,
-  finishSetup: () => void,
-): Operation<void> {
-  try {
-    yield* relay(subscribeOnly<T>(action, source, finishSetup), offer);
-  } finally {
-    finishSetup();
-  }
-}
-
-/** `each` keeps the failure of a stream's tasks for the next read, behind the items that the stream had queued. */
-function* relay<T>(
-  source:
-    | Subscription<T | typeof PENDING, unknown>
-    | Operation<Subscription<T | typeof PENDING, unknown>>,
-  offer: Offer<T>,
-): Operation<void> {
-  for (const item of yield* each(source)) {
-    yield* offer(item);
-    yield* each.next();
-  }
-}
-
-/** `each` reads as soon as it has subscribed, so its first read is answered here, with `PENDING`. */
-function* subscribeOnly<T>(
-  action: string,
-  source: Operation<unknown>,
-  finishSetup: () => void,
-): Operation<Subscription<T | typeof PENDING, unknown>> {
-  const result = yield* primitive(iterate<unknown>, source);
-  const subscription = isSubscription<T>(result)
-    ? result
-    : yield* subscribeTo(resultToStage<T>(action, result));
-  finishSetup();
-  let started = false;
-  return {
-    next: () => started ? subscription.next() : (started = true, NOTHING_YET),
-  };
-}
-
-const NOTHING_YET: Operation<IteratorYieldResult<typeof PENDING>> =
-  /* @__PURE__ */ primitive(function* (): Generator<
-    never,
-    IteratorYieldResult<typeof PENDING>
-  > {
-    return { done: false, value: PENDING };
-  });
-
-/** Tells a subscription from an iterator, which has `next` too, and is iterable. */
-export function isSubscription<T>(
-  value: unknown,
-): value is Subscription<T, unknown> {
-  const suspect = Object(value);
-  return typeof suspect.next === "function" &&
-    !(Symbol.asyncIterator in suspect) && !(Symbol.iterator in suspect);
 }

@@ -46,7 +46,7 @@ function* keepFilling(
   bell: Bell,
   fill: () => void,
 ): Operation<void> {
-  while (!owner.isClosing()) {
+  while (!owner.stopped) {
     fill();
     yield* bell.wait();
   }

@@ -16,8 +16,14 @@ export class Job<T> {
 
   /** `operation` must be a boundary if it starts anything. `onEnd` may be called before this returns. */
   start(owner: Owner, operation: Operation<T>, onEnd: () => void): this {
-    this.#task = owner.scope.run(() => this.#run(owner, operation, onEnd));
+    owner.active.add(this);
+    this.startSource(owner, operation, onEnd);
     return this;
+  }
+
+  /** Starts a job that other jobs may depend on, so the owner closes it in its turn and not at once. */
+  startSource(owner: Owner, operation: Operation<T>, onEnd: () => void): void {
+    this.#task = owner.scope.run(() => this.#run(owner, operation, onEnd));
   }
 
   *#run(
@@ -30,6 +36,7 @@ export class Job<T> {
     } catch (error) {
       this.fail(owner, error);
     }
+    owner.active.delete(this);
     onEnd();
   }
 
@@ -53,7 +60,13 @@ export class Job<T> {
   /** Halts the job, which then never ends. An error in its cleanup is held like any other failure. */
   halt(owner: Owner): void {
     const task = this.#task;
-    if (task) new Job().start(owner, call(() => task.halt()), ignore);
+    owner.active.delete(this);
+    if (task) new Job().startSource(owner, call(() => task.halt()), ignore);
+  }
+
+  /** Halts the job as its owner closes. An error in its cleanup fails the owner's scope. */
+  stop(): void {
+    this.#task?.halt();
   }
 }
 

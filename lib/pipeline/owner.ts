@@ -14,25 +14,31 @@ export interface Setup {
  * A stage that fails does not crash the scope, since earlier items come first.
  * The failure is held, and is thrown when the scope closes, whether or not the
  * consumer read that far.
+ *
+ * A scope closes its tasks one at a time, and the rest work on meanwhile. So
+ * `stop` first halts every callback and every read at once. Sources close in
+ * their turn, since a callback's cleanup may still need them.
  */
 export class Owner {
   readonly scope: Scope;
   readonly setup: Setup | undefined;
   readonly failures: Set<unknown> = new Set();
   readonly cleanups: (() => void)[] = [];
-  /** Set before the first job is halted. From then on nothing is read. */
-  stopped = false;
-  readonly #parent: Owner | undefined;
+  /** What `stop` stops: work under way, and the owners below this owner. */
+  readonly active: Set<{ stop(): void }> = new Set();
+  /** Once it is set, nothing more is read. */
+  stopped: boolean;
 
   constructor(scope: Scope, parent?: Owner, setup?: Setup) {
     this.scope = scope;
-    this.#parent = parent;
+    this.stopped = parent?.stopped ?? false;
     this.setup = setup;
   }
 
-  /** Whether this owner or any above it has stopped. */
-  isClosing(): boolean {
-    return this.stopped || this.#parent?.isClosing() === true;
+  stop(): void {
+    if (this.stopped) return;
+    this.stopped = true;
+    for (const work of [...this.active].reverse()) work.stop();
   }
 
   hold(error: unknown): void {
@@ -76,13 +82,15 @@ function* own<T>(
 ): Operation<T> {
   const owner = new Owner(yield* useScope(), parent, setup);
   yield* ensure(() => cleanUp(owner));
+  parent?.active.add(owner);
   try {
     return yield* body(owner);
   } catch (error) {
     owner.hold(error);
     throw error;
   } finally {
-    owner.stopped = true;
+    parent?.active.delete(owner);
+    owner.stop();
     throwFailures(owner);
   }
 }

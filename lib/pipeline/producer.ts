@@ -18,11 +18,12 @@ export function startProducer<T>(
   owner: Owner,
   wake: Wake,
   body: (offer: Offer<T>) => Operation<unknown>,
+  job: Job<unknown> = new Job(),
 ): Reader<T> {
-  const outlet: Outlet<T> = { offers: new Fifo(), job: new Job(), wake };
-  const { offers, job } = outlet;
+  const offers = new Fifo<Offered<T>>();
+  const outlet: Outlet<T> = { offers, job, wake };
   const offer: Offer<T> = (item) => primitive(submit<T>, outlet, item);
-  job.start(owner, scoped(() => body(offer)), wake);
+  job.startSource(owner, scoped(() => body(offer)), wake);
 
   let taken: Offered<T> | undefined;
   return () => {

@@ -6,9 +6,9 @@
 import { refusal } from "../base/mod.ts";
 import { call } from "../operations/mod.ts";
 import { closingAtEnd } from "./branch.ts";
-import { isSubscription } from "./input.ts";
 import { complete, Job, takesTime } from "./job.ts";
 import { DONE, isNoItem, PENDING, type Stage } from "./reader.ts";
+import { isSubscription } from "./relay.ts";
 
 export type Callback<T> = (item: T, index: number) => unknown;
 export type Reducer<T, U> = (total: U, item: T, index: number) => unknown;
