@@ -1,10 +1,13 @@
 export { useSupervisor } from "../operations/supervisor.ts";
+export { any } from "./any.ts";
 export { type Backoff, backoff, jitter } from "./backoff.ts";
+export { type Cache, useCache } from "./cache.ts";
 export { map } from "./map.ts";
 export { createPipe, type Pipe } from "./pipe.ts";
 export { createRateLimiter, type RateLimiter } from "./rate-limiter.ts";
 export { recover } from "./recover.ts";
 export { retry, type RetryOptions } from "./retry.ts";
 export { createSemaphore, type Semaphore } from "./semaphore.ts";
+export { type TaskMap, useTaskMap } from "./task-map.ts";
 export { timeout, TimeoutError } from "./timeout.ts";
 export { withSignal } from "./with-signal.ts";
