@@ -1,11 +1,13 @@
 import { type Action, isAction, type Middleware } from "redux";
 import {
-  createScope,
+  allSettled,
   ensure,
   type Operation,
   type Scope,
+  type Task,
   unchecked,
   useSupervisor,
+  useTaskMap,
 } from "@espalier/core";
 
 /** Adds a listener for one type of action, until the caller's scope ends. The caller takes on what it requires. */
@@ -24,7 +26,7 @@ export interface Listeners<A extends Action> {
   readonly before: Listen<A, boolean>;
   /** Starts the listener once each action has reached the reducer. */
   readonly after: Listen<A, unknown>;
-  /** Like `after`, but first halts the run that the previous action started. */
+  /** Like `after`, but halts the run that the previous action started, and starts when that has closed. */
   readonly latest: Listen<A, unknown>;
 }
 
@@ -77,19 +79,29 @@ export function createListeners<A extends Action>(
         tasks.run(() => hear(listener, action));
       }),
 
-    latest: (type, listener) =>
-      listen(followers, type, (tasks) => {
-        // A scope and not a task, since a listener may dispatch before `run` has returned.
-        let haltNewest = (): unknown => undefined;
-        return (action) => {
-          const haltPrevious = haltNewest;
-          const [scope, halt] = createScope(tasks);
-          haltNewest = halt;
-          haltPrevious();
-          if (haltNewest === halt) scope.run(() => hear(listener, action));
-        };
-      }),
+    *latest(type, listener) {
+      const runs = yield* useTaskMap();
+      yield* listen(followers, type, (tasks) => (action) => {
+        runs.run(type, function* () {
+          // A failure in a task map is its owner's, so the listener itself runs under the supervisor.
+          const task = tasks.run(() => hear(listener, action));
+          yield* ensure(() => haltReporting(task, onError));
+          yield* allSettled([task]);
+        });
+      });
+    },
   };
+}
+
+function* haltReporting(
+  task: Task<unknown>,
+  onError: (error: unknown) => void,
+): Operation<void> {
+  try {
+    yield* task.halt();
+  } catch (error) {
+    onError(error);
+  }
 }
 
 /** The steps for an action, oldest first. One that is removed before its turn is left out. */
