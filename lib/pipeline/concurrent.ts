@@ -1,10 +1,15 @@
-import { iterate, type Operation, primitive } from "../base/mod.ts";
+import {
+  isOperation,
+  iterate,
+  type Operation,
+  primitive,
+} from "../base/mod.ts";
 import { scoped } from "../operations/mod.ts";
 import { Bell } from "./bell.ts";
 import { Fifo } from "./fifo.ts";
 import { Intake, pump } from "./intake.ts";
-import { complete, Job, takesTime } from "./job.ts";
-import { isNoItem, PENDING, type Stage } from "./reader.ts";
+import { Job, Promises, takesTime } from "./job.ts";
+import { isNoItem, PENDING, type Stage, type Wake } from "./reader.ts";
 import type { Callback } from "./steps.ts";
 
 /**
@@ -25,6 +30,7 @@ export function mapConcurrently<T, U>(
     const results = new Fifo<Job<U>>();
     /** In the order of the items. */
     const running = new Set<Job<U>>();
+    const promises = new Promises(owner);
     let started = 0;
     let delivered = 0;
     let pumping = false;
@@ -46,22 +52,34 @@ export function mapConcurrently<T, U>(
       try {
         const result = fn(item, started++);
         if (takesTime(result)) {
-          const operation = watch<U>(result, () => abandonAfter(job));
-          job.start(owner, operation, () => finish(job));
+          const onEnd = (): void => finish(job, wake);
+          if (isGenerator<U>(result)) {
+            const body = () => watch(result, () => abandonAfter(job));
+            job.start(owner, scoped(body), onEnd);
+          } else if (isOperation(result)) {
+            job.follow(promises, result, onEnd);
+          } else {
+            job.follow(promises, result, () => finish(job, wakeSoon));
+          }
           return;
         }
         job.succeed(result as U);
       } catch (error) {
         job.fail(owner, error);
       }
-      finish(job);
+      finish(job, wake);
     }
 
-    function finish(job: Job<U>): void {
+    function finish(job: Job<U>, announce: Wake): void {
       if (job.failed) abandonAfter(job);
       running.delete(job);
       if (!ordered) results.push(job);
-      if (results.peek() === job) wake();
+      if (results.peek() === job) announce();
+    }
+
+    /** Promises often settle together. A microtask later, the consumer takes all their results in one step. */
+    function wakeSoon(): void {
+      new Job().follow(promises, undefined, wake);
     }
 
     /** Halts the jobs whose results would have come after the failure of `failed`. */
@@ -91,14 +109,12 @@ export function mapConcurrently<T, U>(
   };
 }
 
-/** Completes a callback's result, and tells of a generator's failure at once, however long it then takes to close. */
-function watch<T>(result: unknown, onFailing: () => void): Operation<T> {
-  return Reflect.get(result as object, Symbol.toStringTag) === "Generator"
-    ? scoped(() => runWatched(result as Operation<T>, onFailing))
-    : complete(result);
+function isGenerator<T>(result: unknown): result is Operation<T> {
+  return Object(result)[Symbol.toStringTag] === "Generator";
 }
 
-function* runWatched<T>(
+/** Tells of a callback's failure at once, however long the callback then takes to close. */
+function* watch<T>(
   operation: Operation<T>,
   onFailing: () => void,
 ): Operation<T> {

@@ -1,7 +1,7 @@
 import type { Operation } from "../base/mod.ts";
 import type { Bell } from "./bell.ts";
 import type { Owner } from "./owner.ts";
-import { DONE, type NoItem, type Reader } from "./reader.ts";
+import { DONE, isNoItem, type NoItem, PENDING, type Reader } from "./reader.ts";
 
 /** The upstream of a stage that holds items. A failure looks like the end until the stage has delivered them. */
 export class Intake<T> {
@@ -20,7 +20,7 @@ export class Intake<T> {
     if (this.ended) return DONE;
     try {
       const answer = this.#reader();
-      if (answer !== DONE) return answer;
+      if (!isNoItem(answer) || answer === PENDING) return answer;
     } catch (error) {
       this.failure = { error };
       this.#owner.hold(error);

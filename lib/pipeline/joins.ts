@@ -3,7 +3,12 @@ import { toPipeline } from "./chain.ts";
 import { toStage } from "./input.ts";
 import { Merger } from "./merger.ts";
 import { DONE, isNoItem, PENDING, type Stage } from "./reader.ts";
-import type { Input, ItemOf, NeedsOf, Pipeline } from "./types.ts";
+import type {
+  Pipeline,
+  PipelineSource,
+  SourceItem,
+  SourceNeeds,
+} from "./types.ts";
 
 /**
  * The items of all the sources, as they come. It ends when every source has, and
@@ -19,9 +24,9 @@ import type { Input, ItemOf, NeedsOf, Pipeline } from "./types.ts";
  * console.log(await run(() => merge(ticks, tocks).take(4).toArray()));
  * ```
  */
-export function merge<Sources extends Input[]>(
+export function merge<Sources extends PipelineSource[]>(
   ...sources: Sources
-): Pipeline<ItemOf<Sources[number]>, NeedsOf<Sources[number]>> {
+): Pipeline<SourceItem<Sources[number]>, SourceNeeds<Sources[number]>> {
   return toPipeline(mergeStages(toStages("merge", sources)));
 }
 
@@ -37,9 +42,9 @@ export function merge<Sources extends Input[]>(
  * console.log(await run(() => concat(["header"], [1, 2]).toArray())); // ["header", 1, 2]
  * ```
  */
-export function concat<Sources extends Input[]>(
+export function concat<Sources extends PipelineSource[]>(
   ...sources: Sources
-): Pipeline<ItemOf<Sources[number]>, NeedsOf<Sources[number]>> {
+): Pipeline<SourceItem<Sources[number]>, SourceNeeds<Sources[number]>> {
   return toPipeline(concatStages(toStages("concat", sources)));
 }
 
@@ -55,11 +60,11 @@ export function concat<Sources extends Input[]>(
  * console.log(await run(() => zip(["a", "b"], [1, 2, 3]).toArray())); // [["a", 1], ["b", 2]]
  * ```
  */
-export function zip<Sources extends Input[]>(
+export function zip<Sources extends PipelineSource[]>(
   ...sources: Sources
 ): Pipeline<
-  { [K in keyof Sources]: ItemOf<Sources[K]> },
-  NeedsOf<Sources[number]>
+  { [K in keyof Sources]: SourceItem<Sources[K]> },
+  SourceNeeds<Sources[number]>
 > {
   return toPipeline(zipStages(toStages("zip", sources)) as Stage<never>);
 }
@@ -80,11 +85,11 @@ export function zip<Sources extends Input[]>(
  * console.log(await run(() => total.first())); // 10
  * ```
  */
-export function combineLatest<Sources extends Input[]>(
+export function combineLatest<Sources extends PipelineSource[]>(
   ...sources: Sources
 ): Pipeline<
-  { [K in keyof Sources]: ItemOf<Sources[K]> },
-  NeedsOf<Sources[number]>
+  { [K in keyof Sources]: SourceItem<Sources[K]> },
+  SourceNeeds<Sources[number]>
 > {
   const stages = toStages("combine", sources);
   return toPipeline(combineStages(stages) as Stage<never>);

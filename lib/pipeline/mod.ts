@@ -19,4 +19,9 @@
 export { combineLatest, concat, merge, zip } from "./joins.ts";
 export { from, fromIterable, produce } from "./sources.ts";
 export { createState, type State } from "./state.ts";
-export type { Pipeline } from "./types.ts";
+export type {
+  Pipeline,
+  PipelineSource,
+  SourceItem,
+  SourceNeeds,
+} from "./types.ts";

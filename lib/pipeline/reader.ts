@@ -26,7 +26,8 @@ export type Wake = () => void;
 export type Stage<T> = (owner: Owner, wake: Wake) => Reader<T>;
 
 export function isNoItem(answer: unknown): answer is NoItem {
-  return answer === PENDING || answer === DONE;
+  // The engine compares values of mixed types slowly, so the type comes first.
+  return typeof answer === "symbol" && (answer === PENDING || answer === DONE);
 }
 
 /** Few enough that slow callbacks delay a timeout little, and enough that the wait costs little for each item. */

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { Answer, type Operation, primitive } from "../base/mod.ts";
+import { Answer, isOperation, type Operation, primitive } from "../base/mod.ts";
 import { spawn, type Subscription, withResolvers } from "../operations/mod.ts";
 import { each, type Stream } from "../streams/mod.ts";
 import { Job } from "./job.ts";
@@ -13,13 +13,14 @@ import type { Owner } from "./owner.ts";
 import { type Offer, startProducer } from "./producer.ts";
 import { PENDING, type Stage } from "./reader.ts";
 
-/** Tells a subscription from an iterator, which has `next` too, and is iterable. */
+/** Tells a subscription from an iterator, which has `next` too. A pipe is both a subscription and an operation. */
 export function isSubscription<T>(
   value: unknown,
 ): value is Subscription<T, unknown> {
   const suspect = Object(value);
-  return typeof suspect.next === "function" &&
-    !(Symbol.asyncIterator in suspect) && !(Symbol.iterator in suspect);
+  if (typeof suspect.next !== "function") return false;
+  if (!(Symbol.iterator in suspect)) return !(Symbol.asyncIterator in suspect);
+  return isOperation(value) && !("throw" in value);
 }
 
 /** The whole job is stopped with its owner, so that it takes no item from a queue that others share. */

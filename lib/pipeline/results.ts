@@ -1,7 +1,7 @@
 import type { Operation } from "../base/mod.ts";
 import { Bell } from "./bell.ts";
 import { type Owner, withOwner } from "./owner.ts";
-import { DONE, PENDING, type Stage } from "./reader.ts";
+import { DONE, isNoItem, type Stage } from "./reader.ts";
 
 /** Reads a stage to its end as a boundary, and folds its items with a plain function. */
 function fold<T, U>(
@@ -20,11 +20,12 @@ function* readAll<T, U>(
 ): Operation<U> {
   const bell = new Bell();
   const read = stage(owner, bell.ring);
-  for (let answer; (answer = read()) !== DONE;) {
-    if (answer === PENDING) yield* bell.wait();
-    else total = add(total, answer);
+  for (;;) {
+    const answer = read();
+    if (!isNoItem(answer)) total = add(total, answer);
+    else if (answer === DONE) return total;
+    else yield* bell.wait();
   }
-  return total;
 }
 
 export function drain(stage: Stage<unknown>): Operation<void> {

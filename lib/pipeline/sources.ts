@@ -8,7 +8,12 @@ import { toPipeline } from "./chain.ts";
 import { toStage } from "./input.ts";
 import { readIterable } from "./iterables.ts";
 import { startProducer } from "./producer.ts";
-import type { Input, ItemOf, NeedsOf, Pipeline } from "./types.ts";
+import type {
+  Pipeline,
+  PipelineSource,
+  SourceItem,
+  SourceNeeds,
+} from "./types.ts";
 
 /**
  * Starts a pipeline from a stream, a subscription, a built-in collection, or
@@ -26,9 +31,9 @@ import type { Input, ItemOf, NeedsOf, Pipeline } from "./types.ts";
  * console.log(await run(() => from(text).lines().toArray())); // ["one", "two"]
  * ```
  */
-export function from<Source extends Input>(
+export function from<Source extends PipelineSource>(
   source: Source,
-): Pipeline<ItemOf<Source>, NeedsOf<Source>> {
+): Pipeline<SourceItem<Source>, SourceNeeds<Source>> {
   return toPipeline(toStage("make a pipeline", source));
 }
 

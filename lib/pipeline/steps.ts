@@ -6,7 +6,7 @@
 import { refusal } from "../base/mod.ts";
 import { call } from "../operations/mod.ts";
 import { closingAtEnd } from "./branch.ts";
-import { complete, Job, takesTime } from "./job.ts";
+import { Job, Promises, takesTime } from "./job.ts";
 import { DONE, isNoItem, PENDING, type Stage } from "./reader.ts";
 import { isSubscription } from "./relay.ts";
 
@@ -26,6 +26,7 @@ function step<T, U>(
 ): Stage<U> {
   return (owner, wake) => {
     const read = source(owner, wake);
+    const promises = new Promises(owner);
     let index = 0;
     let running: { job: Job<unknown>; item: T } | undefined;
     return () => {
@@ -36,7 +37,7 @@ function step<T, U>(
           if (isNoItem(item)) return item;
           result = fn(item, index++);
           if (takesTime(result)) {
-            const job = new Job().start(owner, complete(result), wake);
+            const job = new Job().follow(promises, result, wake);
             running = { job, item };
             continue;
           }
@@ -47,7 +48,7 @@ function step<T, U>(
           running = undefined;
         }
         const answer = decide(result, item);
-        if (answer !== SKIP) return answer;
+        if (typeof answer !== "symbol" || answer !== SKIP) return answer;
       }
     };
   };

@@ -1,5 +1,5 @@
-// A helper type that can be left unresolved in generic code is not exported from
-// this file, so that a library's declarations spell it out instead of importing it.
+// Each type here is either public or not exported at all. A library's declarations
+// can import the first kind, and spell out the second.
 import type { Effect, Needs, Operation, Yielded } from "../base/mod.ts";
 import type { Subscription } from "../operations/mod.ts";
 
@@ -21,6 +21,13 @@ type OutcomeNeeds<Returned> = 0 extends 1 & Returned ? never
   : Returned extends Runnable ? Needs<Returned>
   : never;
 
+/** As the bound of a type parameter, it lets a reducer return tuples and literals without a cast. */
+type Reducer<T, Total> = (
+  total: Total,
+  item: T,
+  index: number,
+) => Total | PromiseLike<Total> | Operation<Total, unknown> & Runnable;
+
 type WebReadable<T> = {
   getReader(): {
     read(): Promise<
@@ -41,8 +48,17 @@ type NodeWritable = {
   on(event: never, listener: never): unknown;
 };
 
-/** What `from` takes. */
-export type Input =
+/**
+ * What `from` takes.
+ *
+ * @example
+ * ```ts
+ * import { from, type PipelineSource } from "@espalier/core/stream";
+ *
+ * const skipHeader = <S extends PipelineSource>(source: S) => from(source).drop(1);
+ * ```
+ */
+export type PipelineSource =
   | Operation<Subscription<unknown, unknown, unknown>, unknown> & Runnable
   | Subscription<unknown, unknown, unknown>
   | object & { [Symbol.iterator](): IteratorObject<unknown, undefined> }
@@ -50,25 +66,48 @@ export type Input =
   | ((signal: AbortSignal) => HostSource | PromiseLike<HostSource>);
 
 /** What a callback may return for a source: the source, or a promise or an operation that gives it. */
-type Inner = Input | PromiseLike<Input> | Operation<Input, unknown> & Runnable;
+type Inner =
+  | PipelineSource
+  | PromiseLike<PipelineSource>
+  | Operation<PipelineSource, unknown> & Runnable;
 
-/** The items of a source. */
-export type ItemOf<Source> = 0 extends 1 & Source ? Source
+/**
+ * The type of the items of a source.
+ *
+ * @example
+ * ```ts
+ * import type { SourceItem } from "@espalier/core/stream";
+ *
+ * const chunk: SourceItem<ReadableStream<string>> = "text";
+ * ```
+ */
+export type SourceItem<Source> = 0 extends 1 & Source ? Source
   : Source extends readonly (infer T)[] ? T
   : Source extends Subscription<infer T, unknown, unknown> ? T
   : Source extends AsyncIterable<infer T> ? T
-  : Source extends Runnable ? ItemOf<Yielded<Source>>
+  : Source extends Runnable ? SourceItem<Yielded<Source>>
   : Source extends Iterable<infer T> ? T
   : Source extends WebReadable<infer T> ? T
-  : Source extends PromiseLike<infer Made> ? ItemOf<Made>
-  : Source extends (signal: never) => infer Made ? ItemOf<Made>
+  : Source extends PromiseLike<infer Made> ? SourceItem<Made>
+  : Source extends (signal: never) => infer Made ? SourceItem<Made>
   : never;
 
-/** What it takes to subscribe to a source and to read it. */
-export type NeedsOf<Source> = 0 extends 1 & Source ? never
+/**
+ * The requirements of subscribing to a source and of reading it.
+ *
+ * @example
+ * ```ts
+ * import { createContext, type Stream } from "@espalier/core";
+ * import type { SourceNeeds } from "@espalier/core/stream";
+ *
+ * const Port = createContext<number, "port">("port");
+ * const needed: SourceNeeds<Stream<string, void, typeof Port>> = Port;
+ * ```
+ */
+export type SourceNeeds<Source> = 0 extends 1 & Source ? never
   : Source extends Subscription<unknown, unknown, infer R> ? Exclude<R, Effect>
-  : Source extends Runnable ? Needs<Source> | NeedsOf<Yielded<Source>>
-  : Source extends PromiseLike<infer Made> ? NeedsOf<Made>
+  : Source extends Runnable ? Needs<Source> | SourceNeeds<Yielded<Source>>
+  : Source extends PromiseLike<infer Made> ? SourceNeeds<Made>
   : never;
 
 /**
@@ -107,17 +146,17 @@ export interface Pipeline<out T, out R = never>
   ): Pipeline<T, R | OutcomeNeeds<Returned>>;
 
   /** The running total after each item, starting from `initial`. */
-  scan<Total, Q = never>(
-    fn: (
+  scan<
+    Total,
+    Fn extends Reducer<T, Total> = (
       total: Total,
       item: T,
       index: number,
-    ) =>
-      | NoInfer<Total>
-      | PromiseLike<NoInfer<Total>>
-      | Operation<NoInfer<Total>, Q> & Runnable,
+    ) => Total,
+  >(
+    fn: Fn,
     initial: Total,
-  ): Pipeline<Total, R | Exclude<Q, Effect>>;
+  ): Pipeline<Total, R | OutcomeNeeds<ReturnType<Fn>>>;
 
   /**
    * The items of the source that `fn` gives for each item. Up to `concurrency`
@@ -127,12 +166,12 @@ export interface Pipeline<out T, out R = never>
   flatMap<Source extends Inner>(
     fn: (item: T, index: number) => Source,
     options?: { concurrency?: number },
-  ): Pipeline<ItemOf<Source>, R | NeedsOf<Source>>;
+  ): Pipeline<SourceItem<Source>, R | SourceNeeds<Source>>;
 
   /** The items of the source that `fn` gives for the latest item. The old source has closed before `fn` is called again. */
   switchMap<Source extends Inner>(
     fn: (item: T, index: number) => Source,
-  ): Pipeline<ItemOf<Source>, R | NeedsOf<Source>>;
+  ): Pipeline<SourceItem<Source>, R | SourceNeeds<Source>>;
 
   /** Leaves out each item that equals the last item given, by `Object.is` unless `equals` says otherwise. */
   changes<Returned = boolean>(
@@ -153,7 +192,7 @@ export interface Pipeline<out T, out R = never>
   /** Applies an operator of your own: the source that `fn` makes of this pipeline, for each subscriber. */
   through<Source extends Inner>(
     fn: (source: Pipeline<T, R>) => Source,
-  ): Pipeline<ItemOf<Source>, NeedsOf<Source>>;
+  ): Pipeline<SourceItem<Source>, SourceNeeds<Source>>;
 
   /** The first `count` items. The item after them is never asked for. */
   take(count: number): Pipeline<T, R>;
@@ -207,17 +246,17 @@ export interface Pipeline<out T, out R = never>
   toArray(): Operation<T[], R>;
 
   /** The total after the last item, starting from `initial`. */
-  reduce<Total, Q = never>(
-    fn: (
+  reduce<
+    Total,
+    Fn extends Reducer<T, Total> = (
       total: Total,
       item: T,
       index: number,
-    ) =>
-      | NoInfer<Total>
-      | PromiseLike<NoInfer<Total>>
-      | Operation<NoInfer<Total>, Q> & Runnable,
+    ) => Total,
+  >(
+    fn: Fn,
     initial: Total,
-  ): Operation<Total, R | Exclude<Q, Effect>>;
+  ): Operation<Total, R | OutcomeNeeds<ReturnType<Fn>>>;
 
   /** The first item, or `undefined` if there is none. */
   first(): Operation<T | undefined, R>;

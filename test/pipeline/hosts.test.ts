@@ -1,0 +1,220 @@
+// Where pipelines meet bytes and the host's streams.
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { once } from "node:events";
+import * as fs from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { PassThrough, Writable } from "node:stream";
+import { after, describe, it } from "node:test";
+import { run, suspend } from "@espalier/core";
+import { concat, from, fromIterable, produce } from "@espalier/core/stream";
+import { failure, gate, turn } from "../support.ts";
+import { boom, naturals, outcome, raise, range } from "./support.ts";
+
+const same = assert.deepEqual;
+const folder = fs.mkdtempSync(join(tmpdir(), "pipeline-"));
+after(() => fs.rmSync(folder, { recursive: true }));
+
+const silent = produce(suspend);
+const failing = produce(raise(boom));
+
+describe("lines", () => {
+  const read = (chunks, options) =>
+    run(() => outcome(from(chunks).lines(options)));
+
+  /** The bytes cut in two at every place, and cut at all of them. */
+  const cuts = (bytes) => [
+    ...range(bytes.length + 1).map((at) => [
+      bytes.subarray(0, at),
+      bytes.subarray(at),
+    ]),
+    [...bytes].map((byte) => Uint8Array.of(byte)),
+  ];
+
+  const text = "é€\r\n\r\n😀\n\ufeffa\rlast";
+  const expected = ["é€", "", "😀", "\ufeffa", "last"];
+
+  it("gives the same lines wherever the chunks are cut", async () => {
+    const utf16 = () => Buffer.from(`\ufeff${text}`, "utf16le");
+    for (
+      const bytes of [
+        Buffer.from(text),
+        Buffer.from(`\ufeff${text}\r\n`),
+        utf16(),
+        utf16().swap16(),
+      ]
+    ) for (const chunks of cuts(bytes)) same(await read(chunks), expected);
+    same(await read(["", ...`\ufeff${text}`.split("")]), expected);
+  });
+
+  it("gives no line for no text", async () => {
+    same([await read([]), await read([""]), await read(["\n"])], [[], [], [
+      "",
+    ]]);
+  });
+
+  it("takes an encoding", async () => {
+    const bytes = Uint8Array.of(0x63, 0xe9, 0x0a).buffer;
+    same(await read([bytes], { encoding: "windows-1252" }), ["cé"]);
+  });
+
+  it("names the line with bytes of another encoding", async () => {
+    const bytes = Buffer.from([...Buffer.from("é\n\ufffd\nc"), 0xe9, 0x0a]);
+    for (const chunks of [...cuts(bytes), [bytes.subarray(0, -1)]]) {
+      const [first, second, error] = await read(chunks);
+      same([first, second], ["é", "\ufffd"]);
+      assert.match(error.message, /line 3: it is not valid utf-8.*encoding/);
+    }
+    same(await read([bytes], { fatal: false }), ["é", "\ufffd", "c\ufffd"]);
+  });
+
+  it("refuses a long line without waiting for its end", async () => {
+    const endless = fromIterable(naturals()).map(() => "x");
+    for (const rest of [endless, ["xxxx\n"]]) {
+      const [line, error] = await read(concat(["abc\r", "\n"], rest), {
+        maxLength: 3,
+      });
+      assert.equal(line, "abc");
+      assert.match(error.message, /line 2: it is longer than 3.*maxLength/);
+    }
+  });
+
+  it("does not take half a line for a whole one", async () => {
+    same(await read(concat(["a\nb"], failing)), ["a", boom]);
+  });
+
+  it("closes a file that it leaves, and reports a missing one", async () => {
+    const path = join(folder, "lines");
+    fs.writeFileSync(path, "line\n".repeat(50_000));
+    const file = fs.createReadStream(path);
+    assert.equal(await run(() => from(file).lines().first()), "line");
+    assert.equal(file.closed, true);
+    const [error] = await read(fs.createReadStream(join(folder, "missing")));
+    assert.equal(error.code, "ENOENT");
+  });
+});
+
+/** Destinations that call `write` for each item, have room for two, and log how they end. */
+const destinations = {
+  web: (log, write) =>
+    new WritableStream({
+      write,
+      close: () => turn().then(() => log.push("ended")),
+      abort: () => turn().then(() => log.push("aborted")),
+    }, { highWaterMark: 2 }),
+  Node: (log, write) =>
+    new Writable({
+      objectMode: true,
+      highWaterMark: 2,
+      write: (item, _, done) => void write(item).then(() => done(), done),
+      destroy(error, done) {
+        const how = this.writableFinished ? "ended" : "aborted";
+        turn().then(() => (log.push(how), done(error)));
+      },
+    }),
+};
+
+for (const [kind, make] of Object.entries(destinations)) {
+  describe(`pipeTo a ${kind} stream`, () => {
+    const recording = (log) =>
+      make(log, (item) => turn().then(() => void log.push(item)));
+
+    it("writes everything, and waits for the end", async () => {
+      const log = [];
+      const destination = recording(log);
+      await run(() => from([0]).pipeTo(destination, { close: false }));
+      same(log, [0]);
+      await run(() => from([1, 2, 3]).pipeTo(destination));
+      same(log, [0, 1, 2, 3, "ended"]);
+      await failure(run(() => silent.pipeTo(destination)));
+    });
+
+    it("reads no further than there is room", async () => {
+      let read = 0;
+      const stuck = gate();
+      const source = fromIterable(naturals()).map(() => ++read);
+      const task = run(() => source.pipeTo(make([], () => stuck.opened)));
+      await turn();
+      assert.equal(read, 2);
+      await task.halt();
+    });
+
+    it("writes what came before a failure, then aborts", async () => {
+      const log = [];
+      const task = run(() => concat([1, 2, 3], failing).pipeTo(recording(log)));
+      assert.equal(await failure(task), boom);
+      same(log, [1, 2, 3, "aborted"]);
+    });
+
+    it("aborts on a halt", async () => {
+      const log = [];
+      await run(() => silent.pipeTo(recording(log))).halt();
+      same(log, ["aborted"]);
+    });
+
+    it("fails with the destination while the source is silent", async () => {
+      const destination = make([], () => turn().then(raise(boom)));
+      const task = run(() => concat([1], silent).pipeTo(destination));
+      assert.equal(await failure(task), boom);
+    });
+  });
+}
+
+describe("pipeTo", () => {
+  it("closes a file, and reports one that cannot be opened", async () => {
+    const path = join(folder, "out");
+    const file = fs.createWriteStream(path);
+    await run(() => from(range(9)).map(String).pipeTo(file));
+    same([file.closed, fs.readFileSync(path, "utf8")], [true, "012345678"]);
+    for (const items of [[], ["a"]]) {
+      const nowhere = fs.createWriteStream(join(folder, "missing", "out"));
+      const error = await failure(run(() => from(items).pipeTo(nowhere)));
+      assert.equal(error.code, "ENOENT");
+    }
+  });
+
+  it("does not wait for the other side of a duplex stream", async () => {
+    const duplex = new PassThrough();
+    await run(() => from(["a"]).pipeTo(duplex));
+    assert.equal(String(duplex.read()), "a");
+  });
+
+  it("reports an item that a Node stream refuses", async () => {
+    const error = await failure(run(() => from([1]).pipeTo(new PassThrough())));
+    assert.equal(error.code, "ERR_INVALID_ARG_TYPE");
+  });
+
+  it("feeds a transform that another pipeline reads", async () => {
+    const { readable, writable } = new TextEncoderStream();
+    const writing = run(() => from(["a\n", "b"]).pipeTo(writable));
+    same(await run(() => from(readable).lines().toArray()), ["a", "b"]);
+    await writing;
+  });
+
+  it("answers an HTTP request, and stops when the client leaves", async () => {
+    const tasks = [];
+    const server = createServer((request, response) => {
+      const large = range(20).map(() => "x".repeat(50_000));
+      const body = request.url === "/whole" ? large : concat(["a"], silent);
+      tasks.push(
+        run(() => from(body).pipeTo(response)).then(() => "ok", String),
+      );
+    });
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    try {
+      const url = `http://127.0.0.1:${server.address().port}`;
+      assert.equal((await (await fetch(`${url}/whole`)).text()).length, 1e6);
+      const leaving = new AbortController();
+      await fetch(url, { signal: leaving.signal });
+      leaving.abort();
+      const [whole, left] = await Promise.all(tasks);
+      assert.equal(whole, "ok");
+      assert.match(left, /destination closed/);
+    } finally {
+      server.closeAllConnections();
+      server.close();
+    }
+  });
+});
