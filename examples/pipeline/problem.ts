@@ -1,0 +1,2 @@
+/** A failure that the user can mend, so it is printed without a stack. */
+export class Problem extends Error {}
