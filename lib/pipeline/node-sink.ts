@@ -12,6 +12,7 @@ interface NodeWritable {
   readonly _writableState?: { autoDestroy?: boolean; emitClose?: boolean };
   write(item: unknown, callback: (error?: unknown) => void): boolean;
   end(): void;
+  listenerCount(event: string): number;
   destroy(error?: unknown): void;
   on(event: string, listener: (error?: unknown) => void): void;
   off(event: string, listener: (error?: unknown) => void): void;
@@ -33,6 +34,10 @@ export function isStandardOutput(destination: NodeWritable): boolean {
 
 export function nodeSink<T>(destination: NodeWritable): Sink<T> {
   const state = destination._writableState;
+  // `main` ends a program quietly when the reader of its output goes away, unless
+  // the output has a second "error" listener. So `main` hears of the error first.
+  const isWatched = isStandardOutput(destination) &&
+    destination.listenerCount("error") > 0;
   const broken = withResolvers<void>("destination");
   let failure: { error: unknown } | undefined;
   let unwritten = 0;
@@ -55,9 +60,15 @@ export function nodeSink<T>(destination: NodeWritable): Sink<T> {
   }
 
   function written(error: unknown): void {
-    unwritten--;
-    if (error) fail(destination.errored ?? error);
-    else onChange?.();
+    if (!error) {
+      unwritten--;
+      onChange?.();
+    } else if (isWatched) {
+      // A write's callback comes before the "error" event.
+      setTimeout(fail, 0, error);
+    } else {
+      fail(destination.errored ?? error);
+    }
   }
 
   function waitUntil(isOver: () => boolean): Operation<void> {
@@ -84,7 +95,7 @@ export function nodeSink<T>(destination: NodeWritable): Sink<T> {
       if (finished) onChange?.();
       else failAsClosed();
     },
-  });
+  }).filter(([event]) => event !== "error" || !isWatched);
   for (const [event, listener] of listeners) destination.on(event, listener);
   if (destination.destroyed || destination.writableEnded) failAsClosed();
 
