@@ -1,4 +1,4 @@
-import { Line, type Place } from "./line.ts";
+import { LinkedList, type Place } from "./linked-list.ts";
 
 interface Kept<Key, Value> {
   readonly value: Value;
@@ -13,9 +13,9 @@ export class CacheStore<Key, Value> {
   readonly capacity: number;
   readonly kept: Map<Key, Kept<Key, Value>> = new Map();
   /** Oldest first, which is also the order of expiry. */
-  readonly byAge: Line<Key> = new Line();
+  readonly byAge: LinkedList<Key> = new LinkedList();
   /** Least recently used first. */
-  readonly byUse: Line<Key> = new Line();
+  readonly byUse: LinkedList<Key> = new LinkedList();
 
   constructor(ttl: number, capacity: number) {
     this.ttl = ttl;

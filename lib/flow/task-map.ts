@@ -19,7 +19,7 @@ import {
   type WithResolvers,
   withResolvers,
 } from "../operations/mod.ts";
-import { Line, type Place } from "./line.ts";
+import { LinkedList, type Place } from "./linked-list.ts";
 
 /**
  * Tasks by key, of which at most one runs for each key. `R` is the union of the
@@ -108,7 +108,7 @@ interface Entry {
 }
 
 /** Only the first entry of a key has begun. A key with no entries is not in the map. */
-type Entries = Map<unknown, Line<Entry>>;
+type Entries = Map<unknown, LinkedList<Entry>>;
 
 function* open<Held>(): Run<TaskMap<Held>> {
   const owner = yield* useScope();
@@ -170,7 +170,7 @@ function readPolicy(options: { ifRunning?: string } = {}): string {
 }
 
 function listOf(entries: Entries, key: unknown): Entry[] {
-  const list = [];
+  const list: Entry[] = [];
   for (let place = entries.get(key)?.first; place; place = place.after) {
     list.push(place.value);
   }
@@ -200,16 +200,16 @@ function enter(
     begun: false,
     stopping: false,
   };
-  if (!entries.has(key)) entries.set(key, new Line());
+  if (!entries.has(key)) entries.set(key, new LinkedList());
   entry.place = entries.get(key)!.add(entry);
   return entry;
 }
 
 /** Removes only this entry, and only once, so a late call cannot remove a newer entry. */
 function leave(entries: Entries, entry: Entry): void {
-  const line = entries.get(entry.key);
-  if (!line?.remove(entry.place!)) return;
-  if (line.first) line.first.value.turn.resolve();
+  const list = entries.get(entry.key);
+  if (!list?.remove(entry.place!)) return;
+  if (list.first) list.first.value.turn.resolve();
   else entries.delete(entry.key);
 }
 

@@ -1,15 +1,10 @@
-import {
-  isOperation,
-  iterate,
-  type Operation,
-  primitive,
-} from "../base/mod.ts";
+import { Fifo, iterate, type Operation, primitive } from "../base/mod.ts";
 import { scoped } from "../operations/mod.ts";
 import { Bell } from "./bell.ts";
-import { Fifo } from "./fifo.ts";
 import { Intake, pump } from "./intake.ts";
-import { Job, Promises, takesTime } from "./job.ts";
-import { isNoItem, PENDING, type Stage, type Wake } from "./reader.ts";
+import { Job, takesTime } from "./job.ts";
+import { Promises } from "./promises.ts";
+import { isNoItem, PENDING, type Stage } from "./reader.ts";
 import type { Callback } from "./steps.ts";
 
 /**
@@ -52,14 +47,12 @@ export function mapConcurrently<T, U>(
       try {
         const result = fn(item, started++);
         if (takesTime(result)) {
-          const onEnd = (): void => finish(job, wake);
+          const onEnd = (): void => finish(job);
           if (isGenerator<U>(result)) {
             const body = () => watch(result, () => abandonAfter(job));
             job.start(owner, scoped(body), onEnd);
-          } else if (isOperation(result)) {
-            job.follow(promises, result, onEnd);
           } else {
-            job.follow(promises, result, () => finish(job, wakeSoon));
+            promises.follow(job, result, onEnd);
           }
           return;
         }
@@ -67,19 +60,14 @@ export function mapConcurrently<T, U>(
       } catch (error) {
         job.fail(owner, error);
       }
-      finish(job, wake);
+      finish(job);
     }
 
-    function finish(job: Job<U>, announce: Wake): void {
+    function finish(job: Job<U>): void {
       if (job.failed) abandonAfter(job);
       running.delete(job);
       if (!ordered) results.push(job);
-      if (results.peek() === job) announce();
-    }
-
-    /** Promises often settle together. A microtask later, the consumer takes all their results in one step. */
-    function wakeSoon(): void {
-      new Job().follow(promises, undefined, wake);
+      if (results.peek() === job) wake();
     }
 
     /** Halts the jobs whose results would have come after the failure of `failed`. */

@@ -1,4 +1,4 @@
-import { Fifo } from "./fifo.ts";
+import { Fifo } from "../base/mod.ts";
 import type { Owner } from "./owner.ts";
 import {
   createPacer,

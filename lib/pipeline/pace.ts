@@ -3,8 +3,8 @@
  *
  * @module
  */
+import { Fifo } from "../base/mod.ts";
 import { Bell } from "./bell.ts";
-import { Fifo } from "./fifo.ts";
 import { Intake, pump } from "./intake.ts";
 import { isNoItem, PENDING, type Stage } from "./reader.ts";
 import { Timer } from "./timer.ts";

@@ -1,6 +1,5 @@
-import { type Operation, primitive } from "../base/mod.ts";
+import { Fifo, type Operation, primitive } from "../base/mod.ts";
 import { scoped, withResolvers } from "../operations/mod.ts";
-import { Fifo } from "./fifo.ts";
 import { Job } from "./job.ts";
 import type { Owner } from "./owner.ts";
 import { DONE, PENDING, type Reader, type Wake } from "./reader.ts";

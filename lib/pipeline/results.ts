@@ -1,4 +1,4 @@
-import type { Operation } from "../base/mod.ts";
+import { nothing, type Operation } from "../base/mod.ts";
 import { Bell } from "./bell.ts";
 import { type Owner, withOwner } from "./owner.ts";
 import { DONE, isNoItem, type Stage } from "./reader.ts";
@@ -31,8 +31,6 @@ function* readAll<T, U>(
 export function drain(stage: Stage<unknown>): Operation<void> {
   return fold(stage, nothing, nothing);
 }
-
-function nothing(): void {}
 
 export function toArray<T>(stage: Stage<T>): Operation<T[]> {
   return fold(stage, (): T[] => [], (items, item) => (items.push(item), items));

@@ -6,7 +6,8 @@
 import { refusal } from "../base/mod.ts";
 import { call } from "../operations/mod.ts";
 import { closingAtEnd } from "./branch.ts";
-import { Job, Promises, takesTime } from "./job.ts";
+import { Job, takesTime } from "./job.ts";
+import { Promises } from "./promises.ts";
 import { DONE, isNoItem, PENDING, type Stage } from "./reader.ts";
 import { isSubscription } from "./relay.ts";
 
@@ -37,8 +38,8 @@ function step<T, U>(
           if (isNoItem(item)) return item;
           result = fn(item, index++);
           if (takesTime(result)) {
-            const job = new Job().follow(promises, result, wake);
-            running = { job, item };
+            running = { job: new Job(), item };
+            promises.follow(running.job, result, wake);
             continue;
           }
         } else {

@@ -1,4 +1,4 @@
-import { HaltError, type Operation } from "../base/mod.ts";
+import { HaltError, nothing, type Operation } from "../base/mod.ts";
 import { race, sleep, until, withResolvers } from "../operations/mod.ts";
 import type { Sink } from "./pipe-to.ts";
 
@@ -8,8 +8,6 @@ export function isWebWritable<T>(value: unknown): value is WritableStream<T> {
 
 /** How long to wait for an abort that is queued behind a write. A transform that nobody reads never finishes its write. */
 const ABORT_WAIT = 250;
-
-function ignore(): void {}
 
 export function webSink<T>(destination: WritableStream<T>): Sink<T> {
   const writer = destination.getWriter();
@@ -39,7 +37,7 @@ export function webSink<T>(destination: WritableStream<T>): Sink<T> {
       const aborted = writer.abort(reason ?? new HaltError());
       if (unwritten === 0) return yield* until(aborted);
       // The failure of the write that is under way is only the echo of the abort.
-      yield* race([until(aborted.catch(ignore)), sleep(ABORT_WAIT)]);
+      yield* race([until(aborted.catch(nothing)), sleep(ABORT_WAIT)]);
     },
     release: () => writer.releaseLock(),
   };
