@@ -30,10 +30,11 @@ export function* enrichFile(
       // Ctrl-C waits for a write that has begun, so the file has whole lines only.
       .forEach((lines) => shield(write(lines)));
   } catch (error) {
-    // What `lines` and the file system say is clear, but does not name the file.
+    // What `lines` and the file system say names neither the file nor this program's options.
     const { message, syscall } = error as Error & { syscall?: string };
     if (message.startsWith("Cannot read line") || syscall === "read") {
-      throw new Problem(`${inputPath}: ${message}`);
+      const text = message.replace(/give lines\(\) .*/, "pass --encoding");
+      throw new Problem(`${inputPath}: ${text}`);
     }
     throw error;
   }

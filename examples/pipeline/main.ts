@@ -40,7 +40,7 @@ function readOptions(args: string[]) {
 
 function* program(args: string[]) {
   const { rate, encoding, ...files } = readOptions(args);
-  const input = files.input ?? (yield* makeSample(20_000));
+  const input = files.input ?? (yield* makeSample(10_000));
   const output = files.output ??
     `${input.replace(/\.(ndjson|jsonl)$/, "")}.enriched.ndjson`;
   const url = yield* useService();

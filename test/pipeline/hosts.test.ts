@@ -10,6 +10,7 @@ import { PassThrough, Writable } from "node:stream";
 import { after, describe, it } from "node:test";
 import { run, suspend } from "@espalier/core";
 import { concat, from, fromIterable, produce } from "@espalier/core/stream";
+import { start } from "../host/subprocess.ts";
 import { failure, gate, turn } from "../support.ts";
 import { boom, naturals, outcome, raise, range } from "./support.ts";
 
@@ -184,6 +185,14 @@ describe("pipeTo", () => {
   it("reports an item that a Node stream refuses", async () => {
     const error = await failure(run(() => from([1]).pipeTo(new PassThrough())));
     assert.equal(error.code, "ERR_INVALID_ARG_TYPE");
+  });
+
+  it("leaves stdout open, and main quiet when its reader goes", async () => {
+    const program = start(new URL("print-forever.ts", import.meta.url));
+    await program.printed("first\nmore\n");
+    program.streams.out.destroy();
+    const { status, err } = await program.ended;
+    same([status, err], [141, ""]);
   });
 
   it("feeds a transform that another pipeline reads", async () => {
