@@ -227,6 +227,10 @@ describe("no error is swallowed", () => {
   inAnyOrder("when the consumer leaves before reading it", function* () {
     const pipeline = timeline({ 1: "a", 2: boom }).buffer(5).take(1);
     same(yield* outcome(pipeline, 10), ["a", boom]);
+    const plain = from(["a", "b"]).map((item) =>
+      item === "a" ? item : raise(boom)()
+    );
+    same(yield* outcome(plain.buffer(5).take(1)), ["a", boom]);
   });
 
   inAnyOrder("when a source or a halted callback fails to close", function* () {
