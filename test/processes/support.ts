@@ -36,9 +36,9 @@ export function sleeper() {
 
 /** Polls for a state of the operating system that no event announces. */
 export async function eventually(what, condition) {
-  for (let waited = 0; !condition(); waited += 50) {
-    assert.ok(waited < 30_000, `never happened: ${what}`);
-    await delay(50);
+  for (let wait = 40; !condition(); wait *= 2) {
+    assert.ok(wait < 30_000, `never happened: ${what}`);
+    await delay(wait);
   }
 }
 

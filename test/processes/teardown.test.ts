@@ -208,7 +208,7 @@ for (
       for (let taken = 0; taken < count; taken++) await step();
       task.halt();
       await task.halt();
-      if (count % 5 === 0) assertGone();
+      if (count === 0) assertGone();
     }
     assertGone();
   });

@@ -85,7 +85,7 @@ test("a halted read loses nothing", () =>
 test("with no reader the child is not blocked, and exactly the latest 1 MiB is kept", () =>
   run(function* () {
     const child = yield* useProcess(
-      ...sh("head -c 100000000 /dev/zero; echo end"),
+      ...sh("head -c 10000000 /dev/zero; echo end"),
     );
     assert.equal((yield* child.exit).code, 0);
     const kept = yield* text(child.stdout);

@@ -3,10 +3,12 @@ import { once } from "node:events";
 import { test } from "node:test";
 import { MessageChannel } from "node:worker_threads";
 import { causes, TimeoutError, until } from "@espalier/core";
-import { thrownBy, withPool } from "./support.ts";
+import { sharePool, thrownBy } from "./support.ts";
+
+const withPool = sharePool({ size: 1, grace: Infinity });
 
 test("jobs are plain, async or generator functions, and run on another thread", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     assert.ok((yield* pool.run("thread")) > 0);
     const sum = pool.run("add", 1, 2);
     assert.deepEqual([yield* sum, yield* sum], [3, 3]);
@@ -19,7 +21,7 @@ test("jobs are plain, async or generator functions, and run on another thread", 
   }));
 
 test("errors keep their class, name, message, stack, fields and causes", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const thrown = (kind) => thrownBy(pool.run("fail", kind));
     const rich = yield* thrown("rich");
     assert.ok(rich instanceof RangeError);
@@ -47,7 +49,7 @@ test("errors keep their class, name, message, stack, fields and causes", () =>
   }));
 
 test("a mistake is named, and the worker serves on", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const thread = yield* pool.run("thread");
     for (
       const [args, message] of [
@@ -63,7 +65,7 @@ test("a mistake is named, and the worker serves on", () =>
   }));
 
 test("buffers and ports are moved both ways, and typed arrays are copied", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const sent = new ArrayBuffer(4);
     const { buffer } = yield* pool.run("fill", sent, 7);
     assert.deepEqual([...new Uint8Array(buffer)], [7, 7, 7, 7]);

@@ -14,10 +14,13 @@ import {
 import { useWorkerPool } from "@espalier/core/node";
 import { runtime } from "../host/subprocess.ts";
 import { eventually, sleeper } from "../processes/support.ts";
-import { JOBS, progress, thrownBy, withPool } from "./support.ts";
+import { JOBS, progress, sharePool, thrownBy } from "./support.ts";
+
+const withPool = sharePool({ size: 1, grace: Infinity });
+const withHastyPool = sharePool({ size: 2, grace: 20 });
 
 test("jobs start in order of arrival, and one that is halted in the queue never starts", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const holder = progress();
     const { cells } = progress();
     const buffer = new ArrayBuffer(4);
@@ -36,7 +39,7 @@ test("jobs start in order of arrival, and one that is halted in the queue never 
   }));
 
 test("a halt reaches the job and waits for its cleanup, and the worker is kept", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const thread = yield* pool.run("thread");
     const { cells, started, cleanups } = progress();
     const task = yield* spawn(() => pool.run("hold", cells));
@@ -60,7 +63,7 @@ test("a halt reaches the job and waits for its cleanup, and the worker is kept",
   }));
 
 test("a halt that crosses the answer never reaches the next job", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const scope = yield* useScope();
     for (let i = 0; i < 90; i++) {
       const job = ["echo", "later", "fail"][i % 3];
@@ -71,7 +74,7 @@ test("a halt that crosses the answer never reaches the next job", () =>
   }));
 
 test("a worker that is still busy after grace is replaced, and other jobs go on", () =>
-  withPool({ size: 2, grace: 20 }, function* (pool) {
+  withHastyPool(function* (pool) {
     const bystander = progress();
     const other = yield* spawn(() => pool.run("hold", bystander.cells));
     yield* bystander.started();
@@ -92,7 +95,7 @@ test("a worker that is still busy after grace is replaced, and other jobs go on"
   }));
 
 test("a worker that dies fails only its own job", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const [exited, crashed, sum] = yield* all([
       thrownBy(pool.run("exit", 3)),
       thrownBy(pool.run("crash")),
@@ -108,7 +111,7 @@ test("a worker that dies fails only its own job", () =>
   }));
 
 test("a worker that dies while idle is a warning, and is replaced", () =>
-  withPool({}, function* (pool) {
+  withPool(function* (pool) {
     const [warning] = yield* all([
       action((resolve) => {
         process.on("warning", resolve);
@@ -121,7 +124,7 @@ test("a worker that dies while idle is a warning, and is replaced", () =>
   }));
 
 test("a terminated worker leaves no process", () =>
-  withPool({ grace: 20 }, function* (pool) {
+  withHastyPool(function* (pool) {
     const { sleep, running } = sleeper();
     const task = yield* spawn(() =>
       pool.run("command", `trap '' TERM; ${sleep}; :`)

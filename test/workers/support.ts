@@ -1,15 +1,25 @@
-import { run, sleep } from "@espalier/core";
+import { after } from "node:test";
+import { createScope, run, sleep, suspend } from "@espalier/core";
 import { useWorkerPool } from "@espalier/core/node";
 
 export const fixture = (name) => new URL(`fixtures/${name}`, import.meta.url);
 export const JOBS = fixture("jobs.mjs");
 
-/** Runs `body` with a pool of one worker, unless `options` say otherwise. */
-export const withPool = (options, body) =>
-  run(function* () {
-    const settings = { size: 1, grace: Infinity, ...options };
-    return yield* body(yield* useWorkerPool(JOBS, settings));
-  });
+/** A pool for several tests in a row, since a worker takes long to start. Gives a function that runs a test's body with it. */
+export function sharePool(options) {
+  const [scope, destroy] = createScope();
+  let opening;
+  after(async () => await destroy());
+  const open = (resolve, reject) =>
+    scope.run(function* () {
+      resolve(yield* useWorkerPool(JOBS, options));
+      yield* suspend();
+    }).catch(reject);
+  return async (body) => {
+    const pool = await (opening ??= new Promise(open));
+    await run(() => body(pool));
+  };
+}
 
 /** Memory through which a job shows how far it has come, and is let go. */
 export function progress() {

@@ -122,7 +122,9 @@ export class Child implements Stoppable {
     this.#state = "gone";
     unwatch(this.#group);
     this.stdin?.destroy();
-    await Promise.all([this.stdout.drain(), this.stderr.drain()]);
+    for (const drained of [this.stdout.drain(), this.stderr.drain()]) {
+      if (drained) await drained;
+    }
     this.#state = "drained";
     return { code, signal };
   }

@@ -53,11 +53,7 @@ class ProcessGroup implements Group {
   }
 
   hasSurvivors(): boolean {
-    try {
-      process.kill(-this.id, 0);
-    } catch {
-      return false;
-    }
+    if (!hasMembers(this.id)) return false;
     // A zombie counts as a member until init reaps it, and in a container init
     // may never do so. Where zombies cannot be told apart, SIGKILL is trusted.
     return this.#findRunning() ?? !this.#killed;
@@ -81,6 +77,20 @@ class ProcessGroup implements Group {
     } catch {
       return undefined;
     }
+  }
+}
+
+function hasMembers(group: number): boolean {
+  // The usual answer is an error, whose stack would add 3% to a short command.
+  const limit: unknown = Reflect.get(Error, "stackTraceLimit");
+  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    process.kill(-group, 0);
+    return true;
+  } catch {
+    return false;
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", limit);
   }
 }
 

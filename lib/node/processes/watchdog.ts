@@ -31,11 +31,11 @@ kill -s TERM -- $groups
 sleep 1
 kill -s KILL -- $groups`;
 
-/** How long the watchdog stays after the last group, so that commands run in a row share one. */
+/** The longest that the watchdog stays after the last group, so that commands run in a row share one. */
 const LINGER = 1000;
 
 const groups = new Set<Group>();
-/** Present from `startWatchdog` until `LINGER` after `groups` was last empty. */
+/** Present from `startWatchdog` until `retirement` finds `groups` empty. */
 let watchdog: { input: Writable | undefined } | undefined;
 let retirement: Timer | undefined;
 
@@ -73,11 +73,11 @@ function killAll(): void {
 }
 
 function retireLater(): void {
-  timers.clearTimeout(retirement);
-  retirement = timers.setTimeout(retire, LINGER).unref();
+  retirement ??= timers.setTimeout(retire, LINGER).unref();
 }
 
 function retire(): void {
+  retirement = undefined;
   if (groups.size > 0) return;
   process.off("exit", killAll);
   watchdog?.input?.end();

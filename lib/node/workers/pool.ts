@@ -78,12 +78,12 @@ const START = "start a worker pool";
  * ```ts
  * import { useWorkerPool } from "@espalier/core/node";
  *
- * // In a program: import type { jobs } from "./worker.ts";
- * declare const jobs: { add(a: number, b: number): number };
+ * // Usually `typeof jobs`, with `import type { jobs } from "./worker.ts"`.
+ * type Jobs = { add(a: number, b: number): number };
  *
  * function* sum() {
  *   const url = new URL("./worker.ts", import.meta.url);
- *   const pool = yield* useWorkerPool<typeof jobs>(url, { size: 2 });
+ *   const pool = yield* useWorkerPool<Jobs>(url, { size: 2 });
  *   return yield* pool.run("add", 1, 2);
  * }
  * ```
