@@ -14,14 +14,21 @@ import { hash } from "./jobs.mjs";
 const here = (name) => new URL(name, import.meta.url).href;
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 
-/** Each contender's median milliseconds. They take turns, so that a drift of the machine affects all alike. */
+const shuffled = (list) =>
+  list.map((item) => [Math.random(), item]).sort(([a], [b]) => a - b).map((
+    [, item],
+  ) => item);
+
+/**
+ * Each contender's median milliseconds. They take turns in a random order, so that
+ * a drift of the machine, and the work that each leaves behind, affect all alike.
+ */
 function* compare(rounds, contenders) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   const warmUp = Math.ceil(rounds / 5);
   for (let round = 0; round < warmUp + rounds; round++) {
-    for (let turn = 0; turn < names.length; turn++) {
-      const name = names[(round + turn) % names.length];
+    for (const name of shuffled(names)) {
       const start = performance.now();
       yield* contenders[name]();
       if (round >= warmUp) samples[name].push(performance.now() - start);
@@ -49,7 +56,7 @@ function* commands() {
     function* () {
       assert.equal((yield* operation()).stdout.trim(), "hello");
     };
-  const medians = yield* compare(400, {
+  const medians = yield* compare(600, {
     exec: checked(() => exec("echo", ["hello"])),
     execFile: checked(() => until(execFileAsync("echo", ["hello"]))),
     execa: checked(() => until(execa("echo", ["hello"]))),

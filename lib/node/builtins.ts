@@ -129,8 +129,11 @@ interface Process extends Emitter<{ exit: [] }> {
 
 export const process: Process = findProcess();
 
+/** Node goes through all of a module's exports each time it is asked for the module. */
+const loaded: Partial<Modules> = {};
+
 export function builtin<Name extends keyof Modules>(name: Name): Modules[Name] {
-  return process.getBuiltinModule(name);
+  return loaded[name] ??= process.getBuiltinModule(name);
 }
 
 /** The host's own timers, taken before a test can put fakes in their place. */
