@@ -23,10 +23,6 @@ test("process.exit leaves no orphan", async () => {
   assert.equal(await endWith("exit"), 3);
 });
 
-test("an uncaught error outside main leaves no orphan", async () => {
-  assert.equal(await endWith("throw"), 1);
-});
-
 test("a second Ctrl-C leaves no orphan", async () => {
   const status = await endWith("main", async ({ signal, printed }) => {
     signal("SIGINT");

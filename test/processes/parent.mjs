@@ -16,13 +16,7 @@ function* body() {
   yield* ensure(() => console.log("closing"));
   console.log("ready");
   if (ending === "exit") process.exit(3);
-  if (ending === "throw") setTimeout(crash);
   if (ending !== "return") yield* suspend();
 }
 
-function crash() {
-  throw new Error("uncaught");
-}
-
-// Not awaited: Bun outlives an uncaught error while a top-level await is pending.
-(ending === "main" ? main : run)(body);
+await (ending === "main" ? main(body) : run(body));

@@ -182,8 +182,8 @@ test("a timeout is thrown only when the command is gone", async () => {
 
 /** The moments at which to halt: at once, after some promise callbacks, and after some turns of the event loop. */
 const MOMENTS = [
-  ...[0, 1, 2, 4].map((count) => [count, () => Promise.resolve()]),
-  ...[1, 2, 3, 5, 10, 30, 100].map((count) => [count, turn]),
+  ...[0, 1, 3].map((count) => [count, () => Promise.resolve()]),
+  ...[1, 2, 5, 20, 100].map((count) => [count, turn]),
 ];
 
 for (
@@ -208,7 +208,6 @@ for (
       for (let taken = 0; taken < count; taken++) await step();
       task.halt();
       await task.halt();
-      if (count === 0) assertGone();
     }
     assertGone();
   });

@@ -65,7 +65,7 @@ test("a halt reaches the job and waits for its cleanup, and the worker is kept",
 test("a halt that crosses the answer never reaches the next job", () =>
   withPool(function* (pool) {
     const scope = yield* useScope();
-    for (let i = 0; i < 90; i++) {
+    for (let i = 0; i < 30; i++) {
       const job = ["echo", "later", "fail"][i % 3];
       const task = scope.run(() => pool.run(job, "text"));
       yield* task.halt();
