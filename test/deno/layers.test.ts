@@ -16,7 +16,9 @@ const layers = [
   "context",
   "streams",
   "flow",
+  "pipeline",
   "host",
+  "node",
   "inspect",
   "testing",
   "interop",
@@ -78,6 +80,15 @@ test("the kernel has one door", () => {
     offenders(({ from, to }) =>
       !inKernel(from) && inKernel(to) && to !== "lib/kernel/mod.ts"
     ),
+    [],
+  );
+});
+
+test("pipelines, processes, task maps and caches do without the kernel", () => {
+  const onPublicApi = /^lib\/(pipeline\/|node\/|flow\/(task-map|cache)\b)/;
+  assert.ok(sources.some(({ path }) => path === "lib/flow/cache.ts"));
+  assert.deepEqual(
+    offenders(({ from, to }) => onPublicApi.test(from) && inKernel(to)),
     [],
   );
 });

@@ -15,11 +15,17 @@ const SECTIONS: Record<string, string[]> = {
     "contexts",
     "effects",
     "streams",
+    "pipelines",
     "flow",
+    "keyed",
     "programs",
+    "processes",
+    "workers",
     "testing",
+    "explore",
+    "lint",
   ],
-  Adapters: ["adapters", "opentelemetry", "react", "effection"],
+  Adapters: ["adapters", "hosts", "opentelemetry", "react", "effection"],
   Background: ["comparison", "performance", "architecture"],
 };
 
