@@ -12,8 +12,8 @@ export function own(error: Error): Error {
 /** An error class whose `instanceof` also accepts the same class from another installed copy. */
 export class PortableError extends Error {
   /** @ignore */
-  constructor(message: string) {
-    super(message);
+  constructor(message?: string, options?: ErrorOptions) {
+    super(message, options);
     own(this);
   }
 
