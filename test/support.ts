@@ -26,18 +26,20 @@ export function failure(promise) {
 
 /** Calls `fn` while the host's clock moves by `jump` milliseconds at each reading, and at no other time. */
 export async function onClock(jump, fn) {
+  const { now } = performance;
   let time = performance.now();
   performance.now = () => time += jump;
   try {
     return await fn();
   } finally {
-    delete performance.now;
+    performance.now = now;
   }
 }
 
 /** Calls `fn` with a function that stands for so many milliseconds of work, on a clock that nothing else moves. */
 export function withWork(fn) {
   return onClock(0, () => {
+    const { now } = performance;
     let time = performance.now();
     performance.now = () => time;
     return fn((milliseconds) => void (time += milliseconds));

@@ -3,7 +3,7 @@
  * constant time and allocate nothing. A list is a ring that is known by its first
  * node, which costs its holder one field: write `first = append(first, node)`.
  *
- * Fibers, finalizers and waits use it. V8 caches up to four shapes at one access.
+ * Four shapes of node use it. With a fifth, V8 would stop caching these accesses.
  *
  * @module
  */

@@ -1,35 +1,35 @@
+import { append, type Linked, remove, toArray } from "../base/mod.ts";
+
 /** A value's place in a {@linkcode LinkedList}. */
-export interface Place<T> {
+export interface Place<T> extends Linked<Place<T>> {
   readonly value: T;
-  before: Place<T> | undefined;
-  after: Place<T> | undefined;
 }
 
-/**
- * Values in order of arrival, any of which can be removed in constant time. A
- * `Set` is slow to find its first value after many deletions, and the list in
- * `base` stays fast only with the few kinds of node that it has.
- */
+/** Values in order of arrival, any of which can be removed in constant time. A `Set` is slow to find its first value after many deletions. */
 export class LinkedList<T> {
   first: Place<T> | undefined = undefined;
-  last: Place<T> | undefined = undefined;
 
   add(value: T): Place<T> {
-    const place = { value, before: this.last, after: undefined };
-    if (this.last === undefined) this.first = place;
-    else this.last.after = place;
-    return this.last = place;
+    const place = { before: undefined, after: undefined, value };
+    this.first = append(this.first, place);
+    return place;
   }
 
   /** Takes a place out of the list, and says whether it was still there. */
   remove(place: Place<T>): boolean {
-    const { before, after } = place;
-    if (before !== undefined) before.after = after;
-    else if (this.first === place) this.first = after;
-    else return false;
-    if (after !== undefined) after.before = before;
-    else this.last = before;
-    place.before = place.after = undefined;
-    return true;
+    const wasThere = place.after !== undefined;
+    this.first = remove(this.first, place);
+    return wasThere;
+  }
+
+  find(test: (value: T) => boolean): Place<T> | undefined {
+    for (let place = this.first; place; place = place.after) {
+      if (test(place.value)) return place;
+      if (place.after === this.first) break;
+    }
+  }
+
+  values(): T[] {
+    return toArray(this.first).map(({ value }) => value);
   }
 }

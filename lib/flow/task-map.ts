@@ -124,8 +124,7 @@ function* open<Held>(): Run<TaskMap<Held>> {
     checkBody("run", body);
     const ifRunning = readPolicy(options);
     if (ifRunning === "join") {
-      let place = entries.get(key)?.first;
-      while (place?.value.stopping) place = place.after;
+      const place = entries.get(key)?.find(({ stopping }) => !stopping);
       if (place) return place.value.task!;
     }
     const replaced = ifRunning === "replace" ? listOf(entries, key) : [];
@@ -170,11 +169,7 @@ function readPolicy(options: { ifRunning?: string } = {}): string {
 }
 
 function listOf(entries: Entries, key: unknown): Entry[] {
-  const list: Entry[] = [];
-  for (let place = entries.get(key)?.first; place; place = place.after) {
-    list.push(place.value);
-  }
-  return list;
+  return entries.get(key)?.values() ?? [];
 }
 
 /** Newest first, so that none of them gets its turn. Only the oldest can take time to close. */

@@ -19,6 +19,7 @@ import { type Child, Finalizer } from "./finalizer.ts";
 import { unwind } from "./unwind.ts";
 
 const resumeGenerator = generators.next;
+const resumeWrapped = GeneratorRun.prototype.next;
 
 /**
  * A scope: a body to run, the children and finalizers that it has gathered, and
@@ -194,13 +195,12 @@ export abstract class Frame implements FrameRef {
   }
 
   private resume(): IteratorResult<unknown> {
-    let { run } = this;
-    if (run === undefined) {
-      run = this.openBody();
-      if (run instanceof GeneratorRun) run = this.generator = run.generator;
-      this.run = run;
-    }
-    return run === this.generator ? resumeGenerator.call(run) : run.next();
+    const run = this.run ??= this.openBody();
+    if (run === this.generator) return resumeGenerator.call(run);
+    const { next } = run;
+    if (next !== resumeWrapped) return next.call(run);
+    this.run = this.generator = (run as GeneratorRun<unknown>).generator;
+    return resumeGenerator.call(this.run);
   }
 
   private beginUnwinding(): IteratorResult<unknown> {

@@ -8,6 +8,7 @@ import {
   type Run,
 } from "../../base/mod.ts";
 import { batch } from "../scheduler/scheduler.ts";
+import { kernel } from "../state.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import { Wait, type WaitKind, waitKind } from "./wait.ts";
 
@@ -181,7 +182,9 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
     this.value = value;
     this.fiber = undefined;
     this.watchers?.settlePromise?.();
-    if (this.joins !== undefined) batch(notify, this as Outcome<unknown>);
+    if (this.joins === undefined) return;
+    if (kernel.burst.depth > 0) notify(this as Outcome<unknown>);
+    else batch(notify, this as Outcome<unknown>);
   }
 
   deliver(wait: Join): void {
