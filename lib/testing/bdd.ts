@@ -8,10 +8,12 @@ import {
   refusal,
   type Satisfied,
 } from "../base/mod.ts";
-import { runTask } from "../kernel/mod.ts";
+import { type FrameRef, runTask } from "../kernel/mod.ts";
+import { type Declaration, type Dialect, dialectOf } from "./dialect.ts";
 import { checkOptions, type TestOptions } from "./options.ts";
-import { startTest } from "./run-test.ts";
 import { checkRunner, type Runner, suiteHooks } from "./runner.ts";
+import { startTest } from "./start-test.ts";
+import { Stragglers } from "./stragglers.ts";
 import { type Body, Suite } from "./suite.ts";
 
 /**
@@ -34,7 +36,7 @@ export interface BddOptions extends TestOptions {
   clock?: "real" | "virtual";
 }
 
-/** Declares a test whose body may require `Held`. `options` go to the runner as they are. */
+/** Declares a test whose body may require `Held`. `options`, such as `timeout`, go to the runner. */
 export interface DeclareTest<Held> {
   <R = never>(
     name: string,
@@ -96,8 +98,8 @@ export interface Bdd<Each = never, All = never> {
 }
 
 /**
- * Adapts `node:test`, `@std/testing/bdd` or Vitest, so that tests and hooks are
- * operations.
+ * Adapts `node:test`, `@std/testing/bdd`, Vitest, Jest, Mocha or `bun:test`, so
+ * that tests and hooks are operations.
  *
  * @example
  * ```ts
@@ -121,7 +123,14 @@ export function bdd(runner: Runner, options: BddOptions = {}): Bdd {
   checkRunner(runner);
   checkBddOptions(options);
   const top = new Suite();
-  return functionsFor({ runner, options, open: top, closing: new Set() }, top);
+  return functionsFor({
+    runner,
+    dialect: dialectOf(runner),
+    options,
+    open: top,
+    closing: new Set(),
+    stragglers: new Stragglers(runner),
+  }, top);
 }
 
 function checkBddOptions(options: BddOptions): void {
@@ -132,6 +141,9 @@ function checkBddOptions(options: BddOptions): void {
   if (clock !== "real") {
     throw refusal(action, 'clock must be "real" or "virtual"', clock);
   }
+  if (options.latency) {
+    throw refusal(action, 'latency needs clock: "virtual"', options.clock);
+  }
   if ((seed ?? maxHold ?? deadlockAfter) !== undefined) {
     const rule = 'seed, maxHold and deadlockAfter need clock: "virtual"';
     throw refusal(action, rule, options.clock);
@@ -141,18 +153,18 @@ function checkBddOptions(options: BddOptions): void {
 /** What all the functions from one call of `bdd` share. */
 interface Session {
   readonly runner: Runner;
+  readonly dialect: Dialect;
   readonly options: BddOptions;
   /** The suite whose `describe` body is running. Some runners call a body long after `describe` has returned. */
   open: Suite;
   /** The suites that the runner has been asked to tear down. */
   readonly closing: Set<Suite>;
+  readonly stragglers: Stragglers;
 }
-
-type Declaration = (...args: never[]) => unknown;
 
 /** `home` is the suite whose hook returned these functions. */
 function functionsFor(session: Session, home: Suite): Bdd<unknown, unknown> {
-  const { runner } = session;
+  const { runner, dialect } = session;
 
   function here(action: string): Suite {
     if (session.open.lineage.includes(home)) return session.open;
@@ -187,9 +199,13 @@ function functionsFor(session: Session, home: Suite): Bdd<unknown, unknown> {
     const body = args.pop() as Body;
     checkBody("test", body);
     const suite = here("declare a test");
-    const test = (context: unknown): Promise<void> =>
-      runOne(suite, body, session.options, Object(context).signal);
-    Reflect.apply(declare, undefined, [...args, test]);
+    // With a default, so that its length is 0: Jest, Mocha and Bun take a parameter for a `done` callback.
+    const test = (context: unknown = undefined): Promise<void> =>
+      runOne(session, suite, body, Object(context).signal);
+    if (dialect.givesUpSilently) session.stragglers.watch(suite);
+    const [name, options] = args;
+    if (args.length === 2) dialect.declare(declare, name, options ?? {}, test);
+    else Reflect.apply(declare, undefined, [...args, test]);
   }
 
   return {
@@ -238,18 +254,22 @@ function enter(session: Session, suite: Suite, body: () => unknown): void {
 
 /** Runners that have a `signal` abort it when the test has timed out. */
 function runOne(
+  { options, dialect, stragglers }: Session,
   suite: Suite,
   body: Body,
-  options: BddOptions,
   signal: AbortSignal | undefined,
 ): Promise<void> {
   const test = (): Operation<void> => primitive(() => suite.test(body));
   return suite.inside((parent) => {
+    let root: FrameRef | undefined;
+    const note = (fiber: FrameRef): void => void (root = fiber);
     const task = options.clock === "virtual"
-      ? startTest(parent, test, options)
-      : runTask(parent, parent.ownEnv(), test);
+      ? startTest(parent, test, options, note)
+      : runTask(parent, parent.ownEnv(), test, note);
     if (signal?.aborted) task.halt();
     else signal?.addEventListener("abort", () => task.halt());
-    return task;
+    return root && dialect.givesUpSilently
+      ? stragglers.follow(task, root)
+      : task;
   });
 }

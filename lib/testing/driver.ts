@@ -8,21 +8,19 @@
  *
  * @module
  */
-import { formatTree } from "../inspect/format-tree.ts";
-import { snapshotOf } from "../inspect/snapshot.ts";
 import {
   afterTurn,
   type FiberRef,
   inspection,
   type Observer,
 } from "../kernel/mod.ts";
-import type { TestOptions } from "./options.ts";
+import { drawTree } from "./draw-tree.ts";
+import type { Replay } from "./options.ts";
 import { afterDelay } from "./real-time.ts";
 import type { VirtualClock } from "./virtual-clock.ts";
+import { Watchdog } from "./watchdog.ts";
 
 const DEADLOCK_AFTER = 500;
-/** A clock that is held this long without `maxHold` is probably held by mistake. */
-const WARN_AFTER = 3000;
 
 /** The driver of each fiber in a test. One observer serves all tests, so they do not slow each other. */
 const drivers = /* @__PURE__ */ new Map<FiberRef, Driver>();
@@ -43,7 +41,8 @@ const observer: Observer = {
 export class Driver {
   readonly #root: FiberRef;
   readonly #clock: VirtualClock;
-  readonly #options: TestOptions;
+  readonly #options: Replay;
+  readonly #watchdog: Watchdog;
   readonly #fibers = new Set<FiberRef>();
   /** The fibers whose last wait was for something outside the test. */
   readonly #outside = new Set<FiberRef>();
@@ -51,18 +50,18 @@ export class Driver {
   readonly #unfinished = new Set<FiberRef>();
   #cancelAlarm: (() => void) | undefined;
   #looking = false;
-  #warned = false;
   #deadlocked = false;
 
   /** Takes charge of a task that has not run yet. */
   constructor(
     root: FiberRef,
     clock: VirtualClock,
-    options: TestOptions,
+    options: Replay,
   ) {
     this.#root = root;
     this.#clock = clock;
     this.#options = options;
+    this.#watchdog = new Watchdog(root, clock, options, () => this.#holders());
     this.adopt(this.#root);
   }
 
@@ -77,11 +76,13 @@ export class Driver {
     this.#fibers.delete(fiber);
     this.#outside.delete(fiber);
     this.#unfinished.delete(fiber);
+    if (this.#fibers.size === 0) this.#watchdog.stop();
     if (drivers.size === 0) inspection.removeObserver(observer);
     this.lookAgain();
   }
 
   stepped(fiber: FiberRef): void {
+    this.#watchdog.stepped(fiber);
     if (this.#waitsOutside(fiber)) this.#outside.add(fiber);
     else this.#outside.delete(fiber);
     if (inspection.isRunnable(fiber)) this.#unfinished.add(fiber);
@@ -92,6 +93,10 @@ export class Driver {
   #waitsOutside(fiber: FiberRef): boolean {
     const awaited = inspection.awaitedBy(fiber);
     return awaited ? !this.#fibers.has(awaited) : inspection.waitsOnHost(fiber);
+  }
+
+  #holders(): FiberRef[] {
+    return [...this.#outside].filter((fiber) => this.#waitsOutside(fiber));
   }
 
   isHeld(): boolean {
@@ -126,7 +131,6 @@ export class Driver {
     } else {
       holding.add(this);
       if (maxHold !== undefined) this.#setAlarm(() => this.#jump(), maxHold);
-      else if (!this.#warned) this.#setAlarm(() => this.#warn(), WARN_AFTER);
     }
   };
 
@@ -147,26 +151,15 @@ export class Driver {
     this.lookAgain();
   }
 
-  #warn(): void {
-    this.#warned = true;
-    console.warn(
-      `A promise or callback has held the test's clock still for ${
-        WARN_AFTER / 1000
-      } seconds. If it needs time to pass, set the maxHold option.\n${this.#tree()}`,
-    );
-  }
-
-  #tree(): string {
-    return formatTree(snapshotOf(this.#root));
-  }
-
   #deadlock(): void {
     const again = this.#deadlocked;
     this.#deadlocked = true;
     const error = new Error(
       `deadlock${
         again ? " in the teardown that followed a deadlock" : ""
-      }: every task is waiting, and no timer is due. If I/O or a real timer is going to wake one, raise the deadlockAfter option.\n${this.#tree()}`,
+      }: every task is waiting, and no timer is due. If I/O or a real timer is going to wake one, raise the deadlockAfter option.\n${
+        drawTree(this.#root)
+      }`,
     );
     Object.defineProperty(error, "name", { value: "DeadlockError" });
     this.#root.crash(error);

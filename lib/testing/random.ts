@@ -13,3 +13,10 @@ export function seededRandom(seed: number, stream: number): () => number {
   let state = scatter(scatter(scatter(stream) ^ seed / 2 ** 32) ^ seed);
   return () => scatter(state = state + 0x9e3779b9 | 0) / 2 ** 32;
 }
+
+// Each use of the seed has its own stream, so that one more task changes no jitter.
+export const TASKS = 1;
+export const TIMERS = 2;
+export const JITTER = 3;
+export const LATENCY = 4;
+export const SAMPLING = 5;

@@ -5,24 +5,37 @@ import {
   type Satisfied,
   type Task,
 } from "../base/mod.ts";
+import { rootFrame } from "../kernel/mod.ts";
+import { run } from "../operations/mod.ts";
 import {
-  CLOCK,
-  type FrameRef,
-  rootFrame,
-  runTask,
-  shuffleOrder,
-} from "../kernel/mod.ts";
-import { RANDOM } from "../operations/random.ts";
-import { Driver } from "./driver.ts";
-import { checkOptions, type TestOptions } from "./options.ts";
-import { seededRandom } from "./random.ts";
-import { VirtualClock } from "./virtual-clock.ts";
+  checkFaults,
+  checkOptions,
+  hasFaults,
+  type Performance,
+  type Replay,
+  replayCall,
+  type TestOptions,
+} from "./options.ts";
+import { startTest } from "./start-test.ts";
+import { runTrial } from "./trial.ts";
 
-// Each use of the seed has its own stream, so that one more task changes no jitter.
-const TASKS = 1;
-const TIMERS = 2;
-const JITTER = 3;
-
+/**
+ * Repeats a run into which `explore` put a halt or a failure, given the `replay`
+ * of its error. It fails as that run did. Once the operation is mended, the halt
+ * or the failure alone is no error, and the result is then `undefined`.
+ *
+ * @example
+ * ```ts
+ * import { sleep } from "@espalier/core";
+ * import { runTest } from "@espalier/core/testing";
+ *
+ * await runTest(() => sleep(1000), { seed: 1, haltAt: 1 });
+ * ```
+ */
+export function runTest<T, R = never>(
+  operation: (() => Operation<T, R>) & Satisfied<R>,
+  replay: Replay & ({ haltAt: number } | { failAt: Performance }),
+): Task<T | undefined>;
 /**
  * Like `run`, on a virtual clock that starts at 0 and jumps to the next timer
  * whenever every task is waiting. A wait on a promise or callback holds it
@@ -45,28 +58,26 @@ const JITTER = 3;
  */
 export function runTest<T, R = never>(
   operation: (() => Operation<T, R>) & Satisfied<R>,
-  options: TestOptions = {},
-): Task<T> {
+  options?: TestOptions,
+): Task<T>;
+export function runTest(
+  operation: () => AnyOperation,
+  options: Replay = {},
+): Task<unknown> {
   checkBody("test", operation);
   checkOptions("test", options);
-  return startTest(rootFrame(), operation, options);
-}
-
-/** Starts a task on a virtual clock of its own. */
-export function startTest<T>(
-  parent: FrameRef,
-  body: () => AnyOperation<T>,
-  options: TestOptions,
-): Task<T> {
-  const { seed } = options;
-  const seeded = seed !== undefined;
-  return runTask(parent, parent.ownEnv(), body, (fiber) => {
-    const clock = new VirtualClock(
-      seeded ? seededRandom(seed, TIMERS) : undefined,
-    );
-    if (seeded) shuffleOrder(fiber, seededRandom(seed, TASKS));
-    fiber.ownEnv().set(CLOCK, clock);
-    fiber.ownEnv().set(RANDOM, seededRandom(seed ?? 0, JITTER));
-    new Driver(fiber, clock, options);
+  checkFaults("test", options);
+  if (!hasFaults(options)) return startTest(rootFrame(), operation, options);
+  return run(function* replaying(): Operation<unknown> {
+    const { failure, value, missed } = yield* runTrial(operation, options);
+    if (missed) {
+      console.warn(
+        `${
+          replayCall(options)
+        } ended before the place of its halt or failure. The operation has changed, or does not repeat under its seed.`,
+      );
+    }
+    if (failure) throw failure.cause;
+    return value;
   });
 }

@@ -11,9 +11,10 @@ export interface Declare {
 export type Hook = (body: () => Promise<void>) => unknown;
 
 /**
- * What `node:test`, `@std/testing/bdd` and Vitest have in common. The whole
- * module of any of them will do. `before` and `after` stand in for `beforeAll`
- * and `afterAll`, and only `beforeAll` and `afterAll` need either pair.
+ * What `node:test`, `@std/testing/bdd`, Vitest, `@jest/globals`, Mocha and
+ * `bun:test` have in common. The whole module of any of them will do. `before`
+ * and `after` stand in for `beforeAll` and `afterAll`, and only `beforeAll` and
+ * `afterAll` need either pair.
  *
  * @example
  * ```ts
@@ -32,13 +33,13 @@ export interface Runner {
   beforeAll?: Hook;
   /** Runs after a suite's last test. */
   afterAll?: Hook;
-  /** What `node:test` calls `beforeAll`. */
+  /** What `node:test` and Mocha call `beforeAll`. */
   before?: Hook;
-  /** What `node:test` calls `afterAll`. */
+  /** What `node:test` and Mocha call `afterAll`. */
   after?: Hook;
-  /** Accepted and not called: a test and its hooks have to run in one task. */
+  /** With `afterEach`, lets a test be halted when Jest, Mocha or `bun:test` times it out. Hooks that are operations do not use it. */
   beforeEach?: Hook;
-  /** Accepted and not called, like `beforeEach`. */
+  /** See `beforeEach`. */
   afterEach?: Hook;
 }
 

@@ -3,7 +3,6 @@ import {
   iterateBody,
   type Operation,
   primitive,
-  type Task,
 } from "../base/mod.ts";
 import {
   currentFrame,
@@ -57,7 +56,7 @@ export class Suite {
   }
 
   /** Starts a task below the suite's, such that its failure spares the suite. */
-  async inside(start: (parent: FrameRef) => Task<unknown>): Promise<void> {
+  async inside(start: (parent: FrameRef) => Promise<unknown>): Promise<void> {
     if (!this.#life) {
       await (this.#parent ? this.#parent.inside(start) : start(rootFrame()));
       return;

@@ -10,19 +10,25 @@ interface Timer extends HeapEntry {
 export class VirtualClock implements Clock<Timer> {
   readonly #timers: Timer[] = [];
   readonly #shuffle: (() => number) | undefined;
+  readonly #stretch: ((delay: number) => number) | undefined;
   #time = 0;
   #arrivals = 0;
 
-  /** Timers that are due together fire in the order they were set, or else as `shuffle` has it. */
-  constructor(shuffle?: () => number) {
+  /**
+   * Timers that are due together fire in the order they were set, or else as
+   * `shuffle` has it. `stretch` gives each sleep its real length.
+   */
+  constructor(shuffle?: () => number, stretch?: (delay: number) => number) {
     this.#shuffle = shuffle;
+    this.#stretch = stretch;
   }
 
   now(): number {
     return this.#time;
   }
 
-  setTimer(callback: () => void, delay: number): Timer {
+  setTimer(callback: () => void, delay: number, isSleep = false): Timer {
+    if (isSleep && this.#stretch) delay = this.#stretch(delay);
     const key = this.#time + delay;
     const order = this.#shuffle?.() ?? this.#arrivals++;
     const timer = { key, order, position: -1, callback };
