@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import {
+  all,
   backoff,
   causes,
   createContext,
+  createEffect,
+  createPipe,
   createRateLimiter,
   createSemaphore,
   ensure,
@@ -20,6 +23,8 @@ import {
   useSupervisor,
   withSignal,
 } from "@espalier/core";
+import { explore } from "@espalier/core/testing";
+import { warningsOf } from "../testing/support.ts";
 import {
   after,
   closeSlowly,
@@ -29,6 +34,14 @@ import {
   thrown,
   virtually,
 } from "./support.ts";
+
+/** A test that is halted at each of its waits in turn, under several orders. */
+function atEveryWait(title, body, options = {}) {
+  it(title, async () => {
+    const search = () => explore(body, { halts: true, runs: 30, ...options });
+    assert.deepEqual(await warningsOf(search), []);
+  });
+}
 
 const wrappers = {
   timeout: (body) => timeout(20, body),
@@ -88,26 +101,30 @@ for (const [name, wrap] of Object.entries(wrappers)) {
       assert.equal((yield* thrown(task)).name, "HaltError");
     });
 
-    inAnyOrder("runs only cleanup after a halt, inner first", function* () {
+    atEveryWait("runs only cleanup after a halt, inner first", function* () {
       const log = [];
-      const task = yield* spawn(function* () {
-        try {
-          yield* wrap(function* () {
-            log.push("started");
-            yield* closeSlowly(50, () => log.push("inner"));
-            yield* suspend();
-          });
-          log.push("went on");
-        } catch {
-          log.push("caught");
-        } finally {
-          log.push("outer");
-        }
-      });
-      yield* sleep(5);
-      yield* task.halt();
-      assert.deepEqual(log, ["started", "inner", "outer"]);
-      assert.equal(yield* now(), 55);
+      const outcomes = [
+        "outer",
+        "started, inner, outer",
+        "started, worked, inner, outer",
+        "started, worked, inner, went on, outer",
+      ];
+      yield* ensure(() =>
+        assert.ok(outcomes.includes(log.join(", ")), log.join())
+      );
+      try {
+        yield* wrap(function* () {
+          log.push("started");
+          yield* closeSlowly(50, () => log.push("inner"));
+          yield* sleep(5);
+          log.push("worked");
+        });
+        log.push("went on");
+      } catch {
+        log.push("caught");
+      } finally {
+        log.push("outer");
+      }
     });
 
     virtually(
@@ -141,6 +158,104 @@ for (const [name, wrap] of Object.entries(wrappers)) {
     });
   });
 }
+
+describe("wherever a halt or a failure lands,", () => {
+  const work = createEffect("work", () => sleep(10));
+  const options = { failures: [work], latency: true, runs: 200 };
+
+  atEveryWait("a semaphore keeps its limit and its permits", function* () {
+    const semaphore = createSemaphore(2);
+    let running = 0;
+    const job = () =>
+      semaphore.run(function* () {
+        yield* ensure(() => void running--);
+        assert.ok(++running <= 2);
+        yield* work();
+      });
+    yield* ensure(() => semaphore.run(() => semaphore.run(now)));
+    yield* all([job(), job(), job()]);
+  }, options);
+
+  atEveryWait(
+    "a rate limiter keeps its pace, and serves the next",
+    function* () {
+      const limiter = createRateLimiter({ limit: 1, per: 25 });
+      let last = -Infinity;
+      function* start() {
+        const time = yield* now();
+        assert.ok(time - last >= 25);
+        last = time;
+      }
+      const job = () =>
+        limiter.run(function* () {
+          yield* start();
+          yield* work();
+        });
+      yield* ensure(() => limiter.run(start));
+      yield* all([job(), job(), job()]);
+    },
+    options,
+  );
+
+  for (const capacity of [0, 1]) {
+    atEveryWait(
+      `a pipe of ${capacity} loses and repeats no item`,
+      function* () {
+        const pipe = createPipe(capacity);
+        const received = [];
+        let sent = 0;
+        function* receive() {
+          for (let next; !(next = yield* pipe.next()).done;) {
+            received.push(next.value);
+            yield* sleep(5);
+          }
+        }
+        yield* ensure(function* () {
+          pipe.close();
+          yield* receive();
+          assert.deepEqual(received, [0, 1, 2].slice(0, received.length));
+          // The item of a send that was halted as it ended has gone in.
+          assert.ok([sent, sent + 1].includes(received.length));
+        });
+        yield* all([
+          (function* () {
+            for (; sent < 3; sent++) yield* pipe.send(sent);
+            pipe.close();
+          })(),
+          receive(),
+          receive(),
+        ]);
+      },
+      { runs: 100 },
+    );
+  }
+
+  atEveryWait("map closes each item that it started", function* () {
+    const open = new Set();
+    yield* ensure(() => assert.equal(open.size, 0));
+    yield* map([1, 2, 3], function* (item) {
+      assert.ok(open.add(item).size <= 2);
+      yield* closeSlowly(5, () => open.delete(item));
+      yield* work();
+    }, { concurrency: 2 });
+  }, options);
+
+  atEveryWait("attempts under a timeout never overlap", function* () {
+    let open = 0;
+    yield* ensure(() => assert.equal(open, 0));
+    function* attempt() {
+      assert.equal(++open, 1);
+      yield* closeSlowly(5, () => open--);
+      yield* work();
+    }
+    const attempts = () =>
+      retry(() => timeout(15, attempt), {
+        attempts: 3,
+        backoff: backoff.constant(1),
+      });
+    yield* recover(attempts, TimeoutError, () => {});
+  }, options);
+});
 
 describe("flow operations", () => {
   virtually("can be run again", function* () {
