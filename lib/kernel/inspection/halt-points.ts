@@ -14,10 +14,9 @@
  */
 import type { FiberRef, Observer } from "../refs.ts";
 import { isLooping, LOOPING } from "../scheduler/loops.ts";
-import { NEXT } from "../scheduler/queue.ts";
 import { wake } from "../scheduler/scheduler.ts";
 import { kernel } from "../state.ts";
-import { HELD, RUNNING } from "../status.ts";
+import { Place, Status } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Wait } from "../waiting/wait.ts";
 import { nameOf, waitOf } from "./describe.ts";
@@ -90,7 +89,7 @@ class HaltPoints implements Observer {
   canBeHeld(fiber: Fiber): boolean {
     for (let inner = fiber; !inner.interruption;) {
       const creator = this.fibers.get(inner)?.creator;
-      if (creator?.status !== RUNNING) return true;
+      if (creator?.status !== Status.Running) return true;
       if (!inner.owner.blocksParent?.()) return false;
       inner = creator;
     }
@@ -101,9 +100,9 @@ class HaltPoints implements Observer {
     const watched = this.fibers.get(fiber);
     if (!watched || !this.root.isActive()) return;
     watched.parkedOn = fiber.wait;
-    watched.wasHeld = fiber.status === HELD;
+    watched.wasHeld = fiber.status === Status.Held;
     if (kernel.current && this.fibers.has(kernel.current)) return;
-    if (kernel.queue.ready?.place === NEXT) return;
+    if (kernel.queue.ready.first()?.place === Place.Next) return;
     if (!this.chosen) {
       const where = describeStep(fiber, watched.name);
       if (watched.wasHeld || !this.chooser.haltsAt(watched.number, where)) {
@@ -118,7 +117,7 @@ class HaltPoints implements Observer {
     chosen.waits = 0;
     this.root.haltNow();
     // The halt has not reached it yet, so it goes on before any other, as it would have.
-    if (chosen.status === HELD) wake(chosen, NEXT);
+    if (chosen.status === Status.Held) wake(chosen, Place.Next);
   }
 }
 
