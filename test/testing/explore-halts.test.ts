@@ -5,7 +5,9 @@ import {
   causes,
   createPipe,
   createQueue,
+  createSemaphore,
   ensure,
+  map,
   race,
   resource,
   scoped,
@@ -19,7 +21,7 @@ import {
 } from "@espalier/core";
 import { explore, runTest } from "@espalier/core/testing";
 import { kernel } from "../../lib/kernel/state.ts";
-import { failure, onClock, pass } from "../support.ts";
+import { failure, pass } from "../support.ts";
 import { warningsOf } from "./support.ts";
 
 const halts = true;
@@ -59,6 +61,7 @@ const waits = {
     resolve();
     return operation;
   },
+  "a free permit": () => createSemaphore(1).run(function* () {}),
   "a lifted function": pass,
   "a boundary": () => scoped(function* () {}),
   "the end of a shield": () => shield(sleep(10)),
@@ -67,6 +70,7 @@ const waits = {
 const places = {
   "the root": (body) => body(),
   "a member": (body) => all([body()]),
+  "an item of map": (body) => map([1], body, { concurrency: 1 }),
   *"a spawned task"(body) {
     yield* yield* spawn(body);
   },
@@ -155,6 +159,25 @@ test("a task that is started on the spot still reaches its first real wait", asy
     assert.ok(listening);
     yield* sleep(1);
   }, { halts, runs: 10 });
+});
+
+test("a teardown that does not wait is still over when halt() returns", async () => {
+  await explore(function* () {
+    let closed = false;
+    const worker = yield* spawn(function* () {
+      yield* ensure(function* () {
+        yield* filled().next();
+        closed = true;
+      });
+      yield* suspend();
+    });
+    yield* yield* spawn(function* () {
+      yield* sleep(1);
+      const halted = worker.halt();
+      assert.ok(closed);
+      yield* halted;
+    });
+  }, { halts, runs: 20 });
 });
 
 test("a task that the halt has not reached goes on in its turn", async () => {
@@ -303,13 +326,17 @@ test("an operation that does not repeat under its seed is named", async () => {
 });
 
 test("the points of a loop do not depend on the speed of the host", async () => {
-  for (const tick of [0, 50]) {
-    let done = 0;
-    await onClock(tick, () =>
-      runTest(function* () {
-        for (; done < 1500; done++) yield* pass();
-      }, { haltAt: 1200 }));
-    assert.equal(done, 1199);
+  const { now } = performance;
+  for (const wait of [pass, () => scoped(function* () {})]) {
+    for (const jump of [0, 50]) {
+      let time = now.call(performance);
+      let done = 0;
+      performance.now = () => time += jump;
+      await runTest(function* () {
+        for (; done < 1500; done++) yield* wait();
+      }, { haltAt: 1200 }).finally(() => performance.now = now);
+      assert.equal(done, 1199);
+    }
   }
 });
 
