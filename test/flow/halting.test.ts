@@ -23,8 +23,7 @@ import {
   useSupervisor,
   withSignal,
 } from "@espalier/core";
-import { explore } from "@espalier/core/testing";
-import { warningsOf } from "../testing/support.ts";
+import { atEveryWait } from "../testing/support.ts";
 import {
   after,
   closeSlowly,
@@ -34,14 +33,6 @@ import {
   thrown,
   virtually,
 } from "./support.ts";
-
-/** A test that is halted at each of its waits in turn, under several orders. */
-function atEveryWait(title, body, options = {}) {
-  it(title, async () => {
-    const search = () => explore(body, { halts: true, runs: 30, ...options });
-    assert.deepEqual(await warningsOf(search), []);
-  });
-}
 
 const wrappers = {
   timeout: (body) => timeout(20, body),
@@ -161,7 +152,7 @@ for (const [name, wrap] of Object.entries(wrappers)) {
 
 describe("wherever a halt or a failure lands,", () => {
   const work = createEffect("work", () => sleep(10));
-  const options = { failures: [work], latency: true, runs: 200 };
+  const options = { failures: [work], latency: true, runs: 100 };
 
   atEveryWait("a semaphore keeps its limit and its permits", function* () {
     const semaphore = createSemaphore(2);

@@ -1,3 +1,7 @@
+import assert from "node:assert/strict";
+import { it } from "node:test";
+import { explore } from "@espalier/core/testing";
+
 /** What `console.warn` is given while `body` runs. */
 export async function warningsOf(body) {
   const { warn } = console;
@@ -9,4 +13,12 @@ export async function warningsOf(body) {
     console.warn = warn;
   }
   return warnings;
+}
+
+/** A test that is halted at each of its waits in turn, and fails if any is left out. */
+export function atEveryWait(title, body, options = {}) {
+  it(title, async () => {
+    const search = () => explore(body, { halts: true, runs: 30, ...options });
+    assert.deepEqual(await warningsOf(search), []);
+  });
 }
