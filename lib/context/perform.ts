@@ -10,7 +10,13 @@ import {
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { awaitPromise, currentFrame, leave, withLayer } from "../kernel/mod.ts";
+import {
+  announce,
+  awaitPromise,
+  currentFrame,
+  leave,
+  withLayer,
+} from "../kernel/mod.ts";
 import type { Handler, Stack } from "./handler.ts";
 
 /** An effect at run time. */
@@ -26,6 +32,7 @@ export function stackOf({ key }: Definition): Stack {
 }
 
 export function perform(effect: Definition, args: unknown[]): Run {
+  announce("performing", effect.name);
   return dispatch(effect, stackOf(effect), args);
 }
 

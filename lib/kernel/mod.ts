@@ -5,7 +5,7 @@
  * @module
  */
 export type * from "./refs.ts";
-export { isParked, VERSION } from "./state.ts";
+export { announce, isParked, VERSION } from "./state.ts";
 
 // Waiting
 export { Place } from "./status.ts";

@@ -113,6 +113,10 @@ export interface Observer {
   started?(fiber: FiberRef): void;
   /** The fiber has run up to a wait, or to its end. */
   stepped?(fiber: FiberRef): void;
+  /** The running fiber is at a wait that is over, or is entering a boundary: the places at which a loop is held. */
+  passing?(fiber: FiberRef): void;
+  /** The running fiber is performing an effect. This one method may throw, in place of the handler. */
+  performing?(fiber: FiberRef, effect: string): void;
   /** The fiber has finished closing, and is about to leave the tree. */
   settled?(fiber: FiberRef): void;
   /** No fiber is ready. Waking one from here carries the same burst on. */

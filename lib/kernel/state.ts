@@ -127,3 +127,9 @@ export function currentFiber(): Fiber {
 export function isParked(yielded: unknown): boolean {
   return yielded === PARKED.value;
 }
+
+/** Tells the observers, if there are any, what the running fiber is doing. */
+export function announce(event: "passing" | "performing", name?: string): void {
+  if (!kernel.observers) return;
+  for (const each of kernel.observers) each[event]?.(kernel.current!, name!);
+}

@@ -36,7 +36,7 @@ const timer: WaitKind<void, number, { clock: Clock; timer: unknown }> =
     describe: (wait) => `sleep(${wait.subject})`,
     begin(wait): void {
       const clock = currentClock();
-      const timer = clock.setTimer(() => wait.resolve(), wait.subject);
+      const timer = clock.setTimer(() => wait.resolve(), wait.subject, true);
       wait.handle = { clock, timer };
     },
     end(wait): void {

@@ -1,4 +1,5 @@
 export { trailOf } from "../extensions/trail.ts";
 export * from "./abandon.ts";
 export * from "./describe.ts";
+export * from "./halt-points.ts";
 export * from "./observers.ts";

@@ -14,7 +14,7 @@
  *
  * @module
  */
-import { kernel } from "../state.ts";
+import { announce, kernel } from "../state.ts";
 import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 
@@ -43,7 +43,7 @@ const FOLLOW_UP = 64;
 /** Time is charged to this many ancestors, so that a deep tree is not climbed again and again. */
 const FURTHEST_CHARGED = 32;
 /** The count of a fiber that is to be held. */
-const LOOPING = LONGEST_RUN + 1;
+export const LOOPING = LONGEST_RUN + 1;
 
 const { burst } = kernel;
 // Taken now, so that fake timers do not replace it.
@@ -92,9 +92,9 @@ export function noteStart(fiber: Fiber, creator: Fiber): void {
 
 /** Counts a wait, and says whether the fiber must be held before it goes on. Closing a scope is finite, and is not counted. */
 export function countWait(fiber: Fiber): boolean {
-  if (fiber.frame.phase === Phase.Closing || !isLoop(fiber, fiber.waits++)) {
-    return false;
-  }
+  if (fiber.frame.phase === Phase.Closing) return false;
+  if (kernel.observers && fiber === kernel.current) announce("passing");
+  if (!isLoop(fiber, fiber.waits++)) return false;
   fiber.waits = LOOPING;
   return true;
 }

@@ -4,8 +4,8 @@ import { currentFiber } from "../state.ts";
 export interface Clock<H = unknown> {
   /** Milliseconds since some fixed moment. It never goes back. */
   now(): number;
-  /** Calls back once, and never from inside this call. `delay` is 0 or more, and may be infinite. */
-  setTimer(callback: () => void, delay: number): H;
+  /** Calls back once, and never from inside this call. `delay` is 0 or more, and may be infinite. A test may stretch a sleep. */
+  setTimer(callback: () => void, delay: number, isSleep?: boolean): H;
   clearTimer(timer: H): void;
 }
 

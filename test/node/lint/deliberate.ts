@@ -184,6 +184,12 @@ export const deliberate = [
     lines: ["const subscription = yield* scoped(() =>"],
   },
   {
+    file: "test/testing/planted/halts.ts",
+    rule: "wait-in-finally",
+    why: "a planted bug for explore to find",
+    lines: ["yield* flushAndClose(log);"],
+  },
+  {
     file: "test/testing/run-test.test.ts",
     rule: "run-in-operation",
     why: "needs tasks outside the test's clock",
