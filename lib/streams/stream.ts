@@ -1,11 +1,11 @@
 import { primitive, refusal } from "../base/mod.ts";
-import { ensure, type Subscription, until } from "../operations/mod.ts";
+import { ensure, type Subscription } from "../operations/mod.ts";
 import { RELEASE } from "./cursor.ts";
+import { Reader } from "./reader.ts";
 import {
   fromIterator,
   fromReadable,
   isReadable,
-  type Supplier,
   type WebReadable,
 } from "./suppliers.ts";
 import type { Stream } from "./types.ts";
@@ -54,7 +54,7 @@ function* open<T, TClose>(
   source: AsyncIterable<T, TClose> | WebReadable<T>,
 ): Generator<unknown, Subscription<T, TClose>> {
   const reader = new Reader(fromReadable(source));
-  const next = primitive(take<T, TClose>, reader);
+  const next = reader.reading<T, TClose>();
   yield* ensure(() => reader.release());
   return { next: () => next };
 }
@@ -87,63 +87,7 @@ export function subscribe<T, TClose>(
     );
   }
   const reader = new Reader(fromIterator(iterator));
-  const next = primitive(take<T, TClose>, reader);
+  const next = reader.reading<T, TClose>();
   const subscription = { next: () => next, [RELEASE]: () => reader.release() };
   return subscription;
-}
-
-/** Asks a supplier for one answer at a time, and keeps it until a consumer resumes with it. */
-class Reader<T, TClose> {
-  readonly supplier: Supplier<T, TClose>;
-  /** Resolves when the answer that was asked for has come. */
-  asking: Promise<void> | undefined = undefined;
-  answer:
-    | { result: IteratorResult<T, TClose> }
-    | { error: unknown }
-    | undefined;
-  /** What every read gives once there is nothing more to ask for. */
-  ending: IteratorReturnResult<TClose> | undefined = undefined;
-  /** Whether the last answer was an error, after which a source has closed itself. */
-  failed = false;
-
-  constructor(supplier: Supplier<T, TClose>) {
-    this.supplier = supplier;
-  }
-
-  ask(): Promise<void> {
-    return this.asking ??= Promise.resolve(this.supplier.next()).then(
-      (result) => {
-        this.asking = undefined;
-        this.failed = false;
-        if (result?.done) this.ending = result;
-        else this.answer = { result };
-      },
-      (error) => {
-        this.asking = undefined;
-        this.failed = true;
-        // After a release, it is only the echo of the cancellation.
-        if (!this.ending) this.answer = { error };
-      },
-    );
-  }
-
-  release(): Promise<void> | undefined {
-    if (this.ending) return;
-    this.ending = { done: true, value: undefined as TClose };
-    if (this.failed) return;
-    return this.supplier.cancel(() => this.asking !== undefined);
-  }
-}
-
-function* take<T, TClose>(
-  reader: Reader<T, TClose>,
-): Generator<unknown, IteratorResult<T, TClose>> {
-  while (!reader.answer) {
-    if (reader.ending && !reader.asking) return reader.ending;
-    yield* until(reader.ask());
-  }
-  const { answer } = reader;
-  reader.answer = undefined;
-  if ("error" in answer) throw answer.error;
-  return answer.result;
 }

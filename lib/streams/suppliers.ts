@@ -6,7 +6,7 @@
  */
 
 /** Something to pull items from. */
-export interface Supplier<T, TClose> {
+export interface Supplier<T = unknown, TClose = unknown> {
   next(): PromiseLike<IteratorResult<T, TClose>>;
   /** Called at most once, and only before the end. `busy` says whether a `next()` is still unanswered. */
   cancel(busy: () => boolean): Promise<void>;

@@ -1,0 +1,116 @@
+import {
+  append,
+  type Operation,
+  primitive,
+  remove,
+  type Run,
+} from "../base/mod.ts";
+import {
+  listen,
+  type PromiseListener,
+  startWait,
+  type WaitKind,
+  type WaitRef,
+} from "../kernel/mod.ts";
+import type { Supplier } from "./suppliers.ts";
+
+type Consumer = WaitRef<unknown, Reader>;
+
+const IDLE = 0;
+/** The supplier has been asked, and has not answered. */
+const ASKING = 1;
+/** `value` is a result that no consumer has taken. */
+const HAS_ITEM = 2;
+/** `value` is an error that no consumer has taken. */
+const HAS_ERROR = 3;
+
+/**
+ * Asks a supplier for one answer at a time. An answer stays here until a consumer
+ * actually resumes with it, so a halt loses nothing. The reader listens to the
+ * supplier's promise itself, so an item costs one promise callback.
+ */
+export class Reader implements PromiseListener {
+  readonly supplier: Supplier;
+  state: typeof IDLE | typeof ASKING | typeof HAS_ITEM | typeof HAS_ERROR =
+    IDLE;
+  value: unknown = undefined;
+  /** What every read gives once there is nothing more to ask for. */
+  ending: IteratorReturnResult<unknown> | undefined = undefined;
+  /** Whether the last answer was an error, after which a source has closed itself. */
+  failed = false;
+  /** In order of arrival. Only the first is ever woken, and it stays in line until it resumes. */
+  consumers: Consumer | undefined = undefined;
+
+  constructor(supplier: Supplier) {
+    this.supplier = supplier;
+  }
+
+  /** The operation that waits for an item, or for the end. */
+  reading<T, TClose>(): Operation<IteratorResult<T, TClose>> {
+    return primitive(startReading<IteratorResult<T, TClose>>, this);
+  }
+
+  fulfilled(reader: Reader): void {
+    const result = reader.value as IteratorResult<unknown> | undefined;
+    reader.failed = false;
+    reader.state = result?.done ? IDLE : HAS_ITEM;
+    if (result?.done) reader.ending = result;
+    reader.serve();
+  }
+
+  rejected(reader: Reader): void {
+    reader.failed = true;
+    // After a release, the error is only the echo of the cancellation.
+    reader.state = reader.ending ? IDLE : HAS_ERROR;
+    reader.serve();
+  }
+
+  /** Wakes the first consumer if there is anything to give it, and otherwise asks for an item. */
+  serve(): void {
+    if (this.consumers === undefined) return;
+    if (this.state === IDLE && this.ending === undefined) this.ask();
+    if (this.state === HAS_ERROR) this.consumers?.reject(this.value);
+    else if (this.state === HAS_ITEM) this.consumers?.resolve(this.value);
+    else if (this.state === IDLE) this.consumers?.resolve(this.ending);
+  }
+
+  ask(): void {
+    this.state = ASKING;
+    try {
+      listen(this.supplier.next(), this);
+    } catch (error) {
+      this.state = HAS_ERROR;
+      this.value = error;
+    }
+  }
+
+  release(): Promise<void> | undefined {
+    if (this.ending) return;
+    this.ending = { done: true, value: undefined };
+    if (this.failed) return;
+    return this.supplier.cancel(() => this.state === ASKING);
+  }
+}
+
+const reading: WaitKind<unknown, Reader> = {
+  describe: () => "promise",
+  external: true,
+  begin(wait): void {
+    const reader = wait.subject;
+    reader.consumers = append(reader.consumers, wait);
+    reader.serve();
+  },
+  end(wait, delivered): void {
+    const reader = wait.subject;
+    reader.consumers = remove(reader.consumers, wait);
+    if (delivered) {
+      reader.state = IDLE;
+      reader.value = undefined;
+    }
+    reader.serve();
+  },
+};
+
+function startReading<T>(reader: Reader): Run<T> {
+  return startWait(reading, reader) as Run<T>;
+}
