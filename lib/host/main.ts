@@ -30,10 +30,10 @@ const CLAIMED = /* @__PURE__ */ Symbol.for("@espalier/core.main");
  * command-line arguments, and compiles only if everything that it requires has
  * been provided.
  *
- * The process ends when teardown has finished and output has drained. Its
- * status is 0, or 1 on a failure, 130 on SIGINT, 143 on SIGTERM, 141 if its
- * output was closed, or what {@linkcode exit} or `process.exitCode` says. A
- * second Ctrl-C ends it at once.
+ * The process ends when teardown has finished, `beforeExit` listeners have run
+ * and output has drained. Its status is 0, or 1 on a failure, 129 on SIGHUP, 130
+ * on SIGINT, 143 on SIGTERM, 149 on SIGBREAK, 141 if its output was closed, or
+ * what {@linkcode exit} or `process.exitCode` says. A second Ctrl-C ends it at once.
  *
  * In a browser, leaving the page halts the program, failures go to the console,
  * and the promise resolves after teardown.
@@ -97,8 +97,10 @@ class Execution implements Program, HostEvents {
     }
     // A host reports rejections that nobody handled only between turns.
     await new Promise((turned) => setTimeout(turned));
-    await this.host.drain();
+    // From here on the host keeps itself alive, and may need to see its event loop empty.
     this.vigil.end();
+    await this.host.beforeExit?.(this.status);
+    await this.host.drain();
     this.host.end(this.status);
   }
 
@@ -122,6 +124,10 @@ class Execution implements Program, HostEvents {
     // Printed now, since teardown may wait for the very callback that threw.
     this.fail(error);
     this.stop(0);
+  }
+
+  ifStuck(quit: () => void): void {
+    this.vigil.ifStuck(quit);
   }
 
   abandon(): void {

@@ -1,37 +1,43 @@
+import { runBeforeExit } from "./before-exit.ts";
 import type { Host, HostEvents } from "./host.ts";
+import { watchOutput } from "./output.ts";
+import { watchSignals } from "./signals.ts";
 
-// 128 plus the signal's number, as a shell reports them.
-const INTERRUPTED = 130;
-const BROKEN_PIPE = 141;
-const TERMINATED = 143;
-
-/**
- * A terminal sends Ctrl-C to a whole process group, and launchers such as npm
- * then forward their own copy. A SIGINT within this many milliseconds of the
- * first is that echo.
- */
-const ECHO = 100;
+type Listener = (value: unknown) => unknown;
 
 interface Emitter {
-  on(event: string, listener: (value: unknown) => void): unknown;
+  on(event: string, listener: Listener): unknown;
+  prependListener(event: string, listener: Listener): unknown;
+  rawListeners(event: string): Listener[];
+  removeAllListeners(event: string): unknown;
   listenerCount(event: string): number;
 }
 
-interface Output extends Emitter {
-  readonly isTTY?: boolean;
+/** The part of stdout and stderr that is used. */
+export interface Output extends Emitter {
   readonly writableEnded: boolean;
+  readonly writableLength: number;
   readonly bufferSize?: number;
+  readonly _handle?: { writeQueueSize?: number } | null;
   write(text: string, written: () => void): unknown;
   end(finished: () => void): unknown;
+}
+
+interface Builtins {
+  fs: { readFileSync(path: string, encoding: "utf8"): string };
+  worker_threads: { isMainThread: boolean };
 }
 
 /** The part of `process` that Node, Deno and Bun share. */
 export interface Process extends Emitter {
   readonly argv: string[];
+  readonly execArgv: string[];
+  readonly exitCode?: number | string;
   readonly platform: string;
   readonly versions: { node?: string; bun?: string };
   readonly stdout: Output;
   readonly stderr: Output;
+  getBuiltinModule<Name extends keyof Builtins>(name: Name): Builtins[Name];
   exit(...status: [number] | []): void;
 }
 
@@ -46,16 +52,18 @@ export function findProcess(): Process | undefined {
 
 /** The host for Node, Deno and Bun. Its listeners stay until the process ends. */
 export function processHost(process: Process, events: HostEvents): Host {
-  watchSignals(process, events);
-  watchStrayErrors(process, events);
-  const drains = [process.stdout, process.stderr].map((output) => {
-    const broken = watchOutput(output, events);
-    return () => Promise.race([broken, drain(process, output)]);
+  let signalled = false;
+  watchSignals(process, events, (status) => {
+    signalled = true;
+    events.stop(status);
   });
-  // Some versions of Deno ask for a permission before they give `process.argv`.
-  const deno: { args: string[] } | undefined = Reflect.get(globalThis, "Deno");
+  watchStrayErrors(process, events);
+  const drains = [process.stdout, process.stderr].map((output) =>
+    watchOutput(process, output, events, () => signalled)
+  );
   return {
-    args: deno ? deno.args.slice() : process.argv.slice(2),
+    args: argumentsOf(process),
+    beforeExit: (status) => runBeforeExit(process, events, status),
     drain: () => Promise.all(drains.map((start) => start())),
     // To Node, `exit(undefined)` is `exit(0)`.
     end: (status) =>
@@ -63,22 +71,17 @@ export function processHost(process: Process, events: HostEvents): Host {
   };
 }
 
-function watchSignals(process: Process, events: HostEvents): void {
-  const echo = process.stdout.isTTY || process.stderr.isTTY ? ECHO : 0;
-  let first: number | undefined;
-  process.on("SIGINT", () => {
-    if (first === undefined) {
-      first = performance.now();
-      events.stop(INTERRUPTED);
-    } else if (performance.now() - first >= echo) {
-      events.abandon();
-      process.exit(INTERRUPTED);
-    }
-  });
-  // Windows has no such signal, and there Deno throws if asked to listen for it.
-  if (process.platform !== "win32") {
-    process.on("SIGTERM", () => events.stop(TERMINATED));
-  }
+function argumentsOf(process: Process): string[] {
+  // Some versions of Deno ask for a permission before they give `process.argv`.
+  const deno: { args: string[] } | undefined = Reflect.get(globalThis, "Deno");
+  if (deno) return deno.args.slice();
+  // Code on the command line has no script's name in `argv`. A worker inherits the flag, and has a name.
+  const inline = "_eval" in process &&
+    process.execArgv.some((flag) =>
+      /^(-pe?|-e|--eval|--print)(=|$)/.test(flag)
+    ) &&
+    process.getBuiltinModule("worker_threads").isMainThread;
+  return process.argv.slice(inline ? 1 : 2);
 }
 
 /** Left to the host, these errors would end the process with no teardown. */
@@ -92,32 +95,5 @@ function watchStrayErrors(process: Process, events: HostEvents): void {
   if (!process.versions.bun) return;
   process.on(rejected, (error) => {
     if (process.listenerCount(rejected) === 1) events.crash(error);
-  });
-}
-
-/** Resolves if `output` breaks, after which it may never finish a write. */
-function watchOutput(output: Output, events: HostEvents): Promise<void> {
-  let failed = false;
-  return new Promise((broken) => {
-    output.on("error", (error) => {
-      broken();
-      // Every later write fails too, the report of this failure included.
-      if (failed || output.listenerCount("error") > 1) return;
-      failed = true;
-      if (Object(error).code === "EPIPE") events.stop(BROKEN_PIPE);
-      else events.crash(error);
-    });
-  });
-}
-
-function drain(process: Process, output: Output): Promise<void> {
-  return new Promise((resolve) => {
-    const done = (): void => resolve();
-    // Bun lets an empty write overtake the others. Elsewhere, ending a stream
-    // would shut down a socket that other processes may share.
-    if (process.versions.bun || output.writableEnded) output.end(done);
-    // Only a socket writes in the background. A file's backlog is a write that threw.
-    else if (output.bufferSize) output.write("", done);
-    else done();
   });
 }

@@ -12,14 +12,20 @@ const LONGEST_LIST = 20;
 export interface Vigil {
   /** Starts the clock, unless it is running already. */
   shuttingDown(): void;
+  /** Calls `quit` if a slow shutdown turns out to be waiting only for `suspend()`. */
+  ifStuck(quit: () => void): void;
   end(): void;
 }
 
 export function keepVigil(main: FiberRef): Vigil {
   let notice: ReturnType<typeof setTimeout> | undefined;
+  let giveUp: (() => void) | undefined;
   const shuttingDown = (): void => {
     notice ??= setTimeout(() => {
-      if (!main.isClosed()) print("error", explain(main));
+      if (main.isClosed()) return;
+      const blocking = blockers(main);
+      print("error", explain(main, blocking));
+      if (blocking.every(waitsForEver)) giveUp?.();
     }, PATIENCE);
   };
   const glances = setInterval(() => {
@@ -27,6 +33,7 @@ export function keepVigil(main: FiberRef): Vigil {
   }, GLANCE);
   return {
     shuttingDown,
+    ifStuck: (quit) => void (giveUp = quit),
     end(): void {
       clearInterval(glances);
       clearTimeout(notice);
@@ -35,19 +42,29 @@ export function keepVigil(main: FiberRef): Vigil {
 }
 
 /** Lists what holds `main` up, rather than every task: most are only waiting their turn to close. */
-function explain(main: FiberRef): string {
+function blockers(main: FiberRef): FiberRef[] {
   const blocking = new Set([main]);
   for (const fiber of blocking) {
     for (const blocker of inspection.blockersOf(fiber)) blocking.add(blocker);
   }
-  const lines = [...blocking].slice(0, LONGEST_LIST).map((fiber) =>
+  return [...blocking];
+}
+
+/** Whether the fiber is suspended, or waits only for other fibers. */
+function waitsForEver(fiber: FiberRef): boolean {
+  return inspection.waitOf(fiber) === "suspend" ||
+    inspection.blockersOf(fiber).length > 0;
+}
+
+function explain(main: FiberRef, blocking: FiberRef[]): string {
+  const lines = blocking.slice(0, LONGEST_LIST).map((fiber) =>
     printable(
       `${fiber === main ? "main" : inspection.nameOf(fiber)}: ${
         inspection.waitOf(fiber) ?? "busy"
       }`,
     )
   );
-  const omitted = blocking.size - lines.length;
+  const omitted = blocking.length - lines.length;
   if (omitted > 0) lines.push(`and ${omitted} more`);
   const heading = `Still shutting down after ${PATIENCE / 1000} seconds`;
   return [`${heading}, waiting for:`, ...lines].join("\n  ");

@@ -80,7 +80,9 @@ test("stray timers and servers do not keep the process alive", async () => {
   assert.equal(status, 0);
 });
 
-for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
+for (
+  const [signal, status] of [["SIGHUP", 129], ["SIGINT", 130], ["SIGTERM", 143]]
+) {
   test(`a suspended program lives until ${signal}, and exits ${status}`, async () => {
     assert.deepEqual(await (await interrupted(signal, "ready")).ended, {
       status,
@@ -89,6 +91,8 @@ for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
     });
   });
 
+  // The program hears the signal too, and its own listener takes SIGHUP from main.
+  if (signal === "SIGHUP") continue;
   test(`a first ${signal} during teardown lets it finish`, async () => {
     const program = launch("signalInTeardown", signal);
     await program.printed("closing");
@@ -101,7 +105,7 @@ for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
   });
 }
 
-for (const second of ["SIGINT", "SIGTERM"]) {
+for (const second of ["SIGHUP", "SIGINT", "SIGTERM"]) {
   test(`${second} after SIGTERM lets teardown finish`, async () => {
     const program = await interrupted("SIGTERM", "signalTwice", second);
     await program.printed("closing");
@@ -124,21 +128,13 @@ test("a teardown error after a signal is printed", async () => {
 });
 
 test("a second Ctrl-C exits at once, and prints the failures so far", async () => {
-  const program = await interrupted("SIGINT", "neverCloses");
-  await program.printed("closing");
+  const program = await interrupted("SIGINT", "closesSlowly");
+  await program.printed("armed");
   program.signal("SIGINT");
   const { status, out, err } = await program.ended;
-  assert.deepEqual([status, out], [130, "ready\nclosing\n"]);
+  assert.deepEqual([status, out], [130, "ready\nclosing\narmed\n"]);
   assert.match(err, /boom/);
-});
-
-test("in a terminal, a launcher's echo of Ctrl-C is not a second one", async () => {
-  const program = await interrupted("SIGINT", "terminal");
-  for (const cue of ["closing", "survived"]) {
-    await program.printed(cue);
-    program.signal("SIGINT");
-  }
-  assert.equal((await program.ended).status, 130);
+  assert.doesNotMatch(err, /Still shutting down/);
 });
 
 test("on Windows, main does not listen for SIGTERM", async () => {

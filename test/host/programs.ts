@@ -155,6 +155,18 @@ const bodies = {
     yield* ensure(raise(new Error("boom")));
     yield* ready();
   },
+  *closesSlowly() {
+    yield* ensure(function* () {
+      log("closing");
+      yield* sleep(100);
+      yield* sleep(20);
+      yield* sleep(20);
+      log("armed");
+      yield* sleep(1e6);
+    });
+    yield* ensure(raise(new Error("boom")));
+    yield* ready();
+  },
   *slowToClose() {
     yield* spawn(function* idler() {
       yield* suspend();
@@ -206,6 +218,61 @@ const bodies = {
       yield* sleep(1);
     }
   },
+  *floodsAndWaits(stage) {
+    process.stdout.write("x".repeat(2_000_000));
+    if (stage === "draining") {
+      return void setTimeout(() => console.error("ready"), 50);
+    }
+    console.error("ready");
+    yield* suspend();
+  },
+  *forwarded(busy) {
+    // A launcher's copy, which arrives before any cleanup has run.
+    process.prependOnceListener("SIGINT", () => {
+      process.kill(process.pid, "SIGINT");
+    });
+    yield* ensure(function* () {
+      if (busy === "stuck") yield* suspend();
+      if (busy === "slow") yield* sleep(5100);
+      yield* until(Promise.resolve());
+      const end = Date.now() + Number(busy);
+      while (Date.now() < end);
+      yield* sleep(150);
+    });
+    yield* ready();
+  },
+  *reloads() {
+    yield* action((resolve) => {
+      process.once("SIGHUP", resolve);
+      log("ready");
+      return () => {};
+    });
+    yield* sleep(1);
+    log("reloaded");
+  },
+  *besideSignalExit() {
+    globalThis[Symbol.for("signal-exit emitter")] = { count: 1 };
+    process.on("SIGHUP", () => {});
+    yield* ready();
+  },
+  *flushes(listener, ending) {
+    const later = (delay) => new Promise((done) => setTimeout(done, delay));
+    process.on(
+      "beforeExit",
+      {
+        timer: (code) => void later(20).then(() => log("flushed", code)),
+        promise: (code) => later(2300).then(() => log("flushed", code)),
+        endless: () => later(1e6),
+        rejects: () => Promise.reject(new Error("boom")),
+        code: () => void (process.exitCode = 7),
+        signal: () =>
+          run(() => signalled("SIGTERM", "ready")).then(() => log("flushed")),
+      }[listener],
+    );
+    if (ending === "stray") setInterval(() => {}, 1000);
+    if (ending === "exit") yield* exit(3);
+    if (ending === "signal") yield* ready();
+  },
   *mainTwice() {
     yield* until(main(suspend));
   },
@@ -248,18 +315,12 @@ const programs = {
       log(process.listenerCount("SIGINT"), process.listenerCount("SIGTERM"));
     });
   },
-  terminal() {
-    Object.defineProperty(process.stderr, "isTTY", { value: true });
-    let time = 0;
-    Object.defineProperty(performance, "now", { value: () => time });
+  windowsBreak() {
+    Object.defineProperty(process, "platform", { value: "win32" });
     return main(function* () {
-      yield* ensure(function* () {
-        yield* signalled("SIGINT", "closing");
-        time = 100;
-        log("survived");
-        yield* suspend();
-      });
-      yield* ready();
+      yield* ensure(clean);
+      setTimeout(() => process.emit("SIGBREAK"));
+      yield* suspend();
     });
   },
   pageHides: () =>

@@ -10,17 +10,22 @@ export const runtime = process.versions.deno
 
 /**
  * Runs a script on the runtime that is running the tests. Under Deno it has no
- * permissions but those in `allow`.
+ * permissions but those in `allow`. `under` is a command that starts it, such as `nohup`.
  */
-export function start(script, args = [], { allow = [], ...options } = {}) {
+export function start(
+  script,
+  args = [],
+  { allow = [], under = [], ...options } = {},
+) {
   const flags = {
     deno: ["run", "--quiet", "--no-prompt", ...allow],
     bun: [],
     node: ["--import", "tsx"],
   }[runtime];
+  const [command, ...rest] = [...under, process.execPath, ...flags];
   const child = spawn(
-    process.execPath,
-    [...flags, fileURLToPath(script), ...args],
+    command,
+    [...rest, fileURLToPath(script), ...args],
     {
       stdio: ["ignore", "pipe", "pipe"],
       ...options,
