@@ -43,10 +43,7 @@ export interface Process extends Emitter {
 
 /** The host's `process`, unless it has none or only a bundler's stand-in. */
 export function findProcess(): Process | undefined {
-  const found: Partial<Process> | undefined = Reflect.get(
-    globalThis,
-    "process",
-  );
+  const found: Partial<Process> | undefined = Object(globalThis).process;
   return found?.versions?.node && found.stdout ? found as Process : undefined;
 }
 

@@ -85,7 +85,7 @@ function bystanders(process: Process): number {
 /** Whether `nohup` started the process. Only Linux tells. */
 function ignoresHangUp(process: Process): boolean {
   const path = "/proc/self/status";
-  const permissions = Reflect.get(globalThis, "Deno")?.permissions;
+  const permissions = Object(globalThis).Deno?.permissions;
   try {
     // Deno guards this file with every permission, and would prompt for them.
     const lacks = (name: string): boolean =>

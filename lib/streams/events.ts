@@ -1,6 +1,7 @@
 import { type Operation, primitive, refusal } from "../base/mod.ts";
 import { createDeferred } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
+import { emissions, type Emitter, isEmitter, nextEmission } from "./emitter.ts";
 import { SignalQueueFactory } from "./signal.ts";
 import type { Stream } from "./types.ts";
 
@@ -30,6 +31,27 @@ export type EventOf<Target, Name extends string> = `on${Name}` extends
   : Event;
 
 /**
+ * A stream of the arguments of a Node `EventEmitter`'s events. An `"error"` event
+ * is thrown after the events that came before it, unless it is the one asked for.
+ *
+ * @example
+ * ```ts
+ * import { EventEmitter } from "node:events";
+ * import { each, on, run } from "@espalier/core";
+ *
+ * const jobs = new EventEmitter();
+ * const task = run(function* () {
+ *   for (const [id] of yield* each(on<[number]>(jobs, "done"))) return id;
+ * });
+ * jobs.emit("done", 7);
+ * console.log(await task); // 7
+ * ```
+ */
+export function on<Args extends unknown[] = unknown[]>(
+  emitter: Emitter,
+  name: string | symbol,
+): Stream<Args, never>;
+/**
  * A stream of a target's events. Each subscription adds a listener, queues what
  * it hears, and removes the listener as it ends.
  *
@@ -51,9 +73,14 @@ export type EventOf<Target, Name extends string> = `on${Name}` extends
 export function on<
   Target extends EventTarget,
   Name extends EventList<Target> | (string & Record<never, never>),
->(target: Target, name: Name): Stream<EventOf<Target, Name>, never> {
+>(target: Target, name: Name): Stream<EventOf<Target, Name>, never>;
+export function on(
+  target: EventTarget | Emitter,
+  name: string | symbol,
+): Stream<unknown, never> {
+  if (isEmitter(target)) return emissions(target, name);
   checkEvent(target, name);
-  return primitive(listen<EventOf<Target, Name>>, target, name);
+  return primitive(listen, target, name);
 }
 
 function* listen<T>(
@@ -67,6 +94,25 @@ function* listen<T>(
   return { next: () => queue.next() };
 }
 
+/**
+ * Waits for a Node `EventEmitter`'s next event, and gives its arguments. An
+ * `"error"` event is thrown, unless it is the one asked for.
+ *
+ * @example
+ * ```ts
+ * import { EventEmitter } from "node:events";
+ * import { once, run } from "@espalier/core";
+ *
+ * const server = new EventEmitter();
+ * const task = run(() => once<[number]>(server, "listening"));
+ * server.emit("listening", 8000);
+ * console.log(await task); // [8000]
+ * ```
+ */
+export function once<Args extends unknown[] = unknown[]>(
+  emitter: Emitter,
+  name: string | symbol,
+): Operation<Args>;
 /**
  * Waits for a target's next event. The listener is removed when the event comes
  * or the task is halted.
@@ -84,9 +130,14 @@ function* listen<T>(
 export function once<
   Target extends EventTarget,
   Name extends EventList<Target> | (string & Record<never, never>),
->(target: Target, name: Name): Operation<EventOf<Target, Name>> {
+>(target: Target, name: Name): Operation<EventOf<Target, Name>>;
+export function once(
+  target: EventTarget | Emitter,
+  name: string | symbol,
+): Operation<unknown> {
+  if (isEmitter(target)) return nextEmission(target, name);
   checkEvent(target, name);
-  return primitive(hear<EventOf<Target, Name>>, target, name);
+  return primitive(hear, target, name);
 }
 
 /** Not an `action`, which would hold a virtual clock still for an event that may never come. */
@@ -101,14 +152,17 @@ function* hear<T>(target: EventTarget, name: string): Generator<unknown, T> {
   }
 }
 
-function checkEvent(target: EventTarget, name: string): void {
+function checkEvent(
+  target: EventTarget,
+  name: unknown,
+): asserts name is string {
   if (
     typeof target?.addEventListener !== "function" ||
     typeof target.removeEventListener !== "function"
   ) {
     throw refusal(
       "listen",
-      "expected an EventTarget (for an EventEmitter, use stream(events.on(emitter, name)))",
+      "expected an EventTarget or an EventEmitter",
       target,
     );
   }

@@ -1,4 +1,4 @@
-import { checkDuration, primitive } from "../base/mod.ts";
+import { checkDuration, primitive, refusal } from "../base/mod.ts";
 import { now, sleep, type Subscription } from "../operations/mod.ts";
 import { giveWay } from "../operations/give-way.ts";
 import type { Stream } from "./types.ts";
@@ -6,10 +6,11 @@ import type { Stream } from "./types.ts";
 /**
  * A stream that ticks every `period` milliseconds on the scope's clock, counted
  * from the moment of subscribing, so it does not drift. A consumer that falls
- * behind gets the ticks that it missed without waiting. With a period of 0 or
- * less, each tick is a `sleep(0)`.
+ * behind gets the ticks that it missed without waiting, or with
+ * `{ missed: "skip" }` one tick for them all. With a period of 0 or less, each
+ * tick is a `sleep(0)`.
  *
- * @throws {TypeError} If `period` is `NaN` or not a number.
+ * @throws {TypeError} If `period` is `NaN` or not a number, or `missed` is not `"skip"`.
  *
  * @example
  * ```ts
@@ -24,22 +25,43 @@ import type { Stream } from "./types.ts";
  * });
  * ```
  */
-export function interval(period: number): Stream<void, never> {
+export function interval(
+  period: number,
+  options: { readonly missed?: "skip" | undefined } = {},
+): Stream<void, never> {
   checkDuration("make an interval", period);
-  return primitive(startTicking, period);
+  if (Object(options) !== options) {
+    throw refusal("make an interval", "options must be an object", options);
+  }
+  const { missed } = options;
+  if (missed !== undefined && missed !== "skip") {
+    throw refusal(
+      "make an interval",
+      'missed must be "skip" or left out',
+      missed,
+    );
+  }
+  return primitive(startTicking, period, missed === "skip" && period > 0);
 }
 
 /** Ticks are counted and not queued, so there is no timer unless someone waits. */
 interface Schedule {
   readonly start: number;
   readonly period: number;
+  readonly skips: boolean;
   taken: number;
 }
 
 function* startTicking(
   period: number,
+  skips: boolean,
 ): Generator<unknown, Subscription<void, never>> {
-  const next = primitive(tick, { start: yield* now(), period, taken: 0 });
+  const next = primitive(tick, {
+    start: yield* now(),
+    period,
+    skips,
+    taken: 0,
+  });
   return { next: () => next };
 }
 
@@ -55,5 +77,12 @@ function* tick(
     yield* sleep(remaining);
   }
   schedule.taken++;
+  if (schedule.skips) {
+    const time = yield* now();
+    // Division may round either way, so the comparison is the one made above.
+    const nearest = Math.round((time - start) / period);
+    const due = start + nearest * period <= time ? nearest : nearest - 1;
+    schedule.taken = Math.max(schedule.taken, due);
+  }
   return { done: false, value: undefined };
 }

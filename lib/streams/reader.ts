@@ -1,5 +1,6 @@
 import {
   append,
+  ENDED,
   type Operation,
   primitive,
   remove,
@@ -12,6 +13,7 @@ import {
   type WaitKind,
   type WaitRef,
 } from "../kernel/mod.ts";
+import { leave } from "./leaving.ts";
 import type { Supplier } from "./suppliers.ts";
 
 type Consumer = WaitRef<unknown, Reader>;
@@ -36,8 +38,9 @@ export class Reader implements PromiseListener {
   value: unknown = undefined;
   /** What every read gives once there is nothing more to ask for. */
   ending: IteratorReturnResult<unknown> | undefined = undefined;
-  /** Whether the last answer was an error, after which a source has closed itself. */
+  /** Whether no item has come since an error, after which a source has closed itself. */
   failed = false;
+  released = false;
   /** In order of arrival. Only the first is ever woken, and it stays in line until it resumes. */
   consumers: Consumer | undefined = undefined;
 
@@ -52,15 +55,15 @@ export class Reader implements PromiseListener {
 
   fulfilled(reader: Reader): void {
     const result = reader.value as IteratorResult<unknown> | undefined;
-    reader.failed = false;
     reader.state = result?.done ? IDLE : HAS_ITEM;
     if (result?.done) reader.ending = result;
+    else reader.failed = false;
     reader.serve();
   }
 
   rejected(reader: Reader): void {
     reader.failed = true;
-    // After a release, the error is only the echo of the cancellation.
+    // After a release, the supplier knows whether the error is only the echo of its cancellation.
     reader.state = reader.ending ? IDLE : HAS_ERROR;
     reader.serve();
   }
@@ -84,12 +87,21 @@ export class Reader implements PromiseListener {
     }
   }
 
-  release(): Promise<void> | undefined {
-    if (this.ending) return;
-    this.ending = { done: true, value: undefined };
-    if (this.failed) return;
-    return this.supplier.cancel(() => this.state === ASKING);
+  /** The operation that closes the source, with no time limit if `inFull`. Only its first run does anything. */
+  releasing(inFull: boolean): Operation<void> {
+    return primitive(startReleasing, this, inFull);
   }
+}
+
+function startReleasing(reader: Reader, inFull: boolean): Run<void> {
+  if (reader.released) return ENDED;
+  reader.released = true;
+  const over = reader.failed ? "failed" : reader.ending && "ended";
+  const unread = reader.state === HAS_ERROR ? [reader.value] : [];
+  if (reader.state === HAS_ERROR) reader.state = IDLE;
+  reader.ending ??= { done: true, value: undefined };
+  const isReading = (): boolean => reader.state === ASKING;
+  return leave(reader.supplier, { over, inFull, isReading }, unread);
 }
 
 const reading: WaitKind<unknown, Reader> = {

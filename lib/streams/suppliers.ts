@@ -4,12 +4,22 @@
  *
  * @module
  */
+import { nothing, refusal } from "../base/mod.ts";
+import {
+  type Leaving,
+  READING_LIMIT,
+  waitForStream,
+  within,
+} from "./leaving.ts";
+import { fromNode, isNodeReadable } from "./node-readable.ts";
+
+type Answer = PromiseLike<IteratorResult<unknown, unknown>>;
 
 /** Something to pull items from. */
-export interface Supplier<T = unknown, TClose = unknown> {
-  next(): PromiseLike<IteratorResult<T, TClose>>;
-  /** Called at most once, and only before the end. `busy` says whether a `next()` is still unanswered. */
-  cancel(busy: () => boolean): Promise<void>;
+export interface Supplier {
+  next(): Answer;
+  /** Called once, as the subscription ends. */
+  close(leaving: Leaving): Promise<void> | undefined;
 }
 
 /** The part of a web `ReadableStream` that is used. Not every browser makes one async iterable. */
@@ -25,100 +35,84 @@ export interface WebReadable<T> {
   };
 }
 
-interface NodeReadable<T, TClose> extends AsyncIterable<T, TClose> {
-  readonly closed: boolean;
-  readonly _readableState?: { emitClose?: boolean };
-  destroy(): void;
-  on(event: string, listener: (error?: Error) => void): void;
-}
-
-/** How long to wait, in real milliseconds, for a cancellation that may never be answered. */
-const PATIENCE = 250;
-
-function ignore(): void {}
-
-/** Waits for `closing`, but no longer than `PATIENCE`. Says whether it came. */
-async function within(closing: unknown): Promise<boolean> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const expired = new Promise<boolean>((resolve) => {
-    timer = setTimeout(resolve, PATIENCE, false);
-  });
-  try {
-    return await Promise.race([Promise.all([closing]).then(Boolean), expired]);
-  } finally {
-    clearTimeout(timer);
+export function fromIterator(iterator: AsyncIterator<unknown>): Supplier {
+  let latest: Answer | undefined;
+  async function cancel(leaving: Leaving): Promise<void> {
+    const { isReading, inFull, report } = leaving;
+    // A hand-written return() may reject the read to end it. A generator's cannot.
+    if (isReading() && (inFull || iterator.throw || !iterator.return)) {
+      Promise.resolve(latest).catch(report);
+    }
+    const closing = Promise.resolve(iterator.return?.());
+    // A generator answers return() only after next(), which may be never.
+    const stuck = !inFull && isReading() &&
+      !await within(READING_LIMIT, closing) && isReading();
+    // With no scope left to take it, a failure to close is an unhandled rejection.
+    if (stuck) closing.then(nothing);
+    else await closing;
   }
-}
-
-/** Lets a later failure of `closing` be an unhandled rejection, there being no scope left to take it. */
-function leaveBehind(closing: unknown): void {
-  Promise.resolve(closing).then(ignore);
-}
-
-export function fromIterator<T, TClose>(
-  iterator: AsyncIterator<T, TClose>,
-): Supplier<T, TClose> {
   return {
-    next: () => iterator.next(),
-    async cancel(busy): Promise<void> {
-      const closing = iterator.return?.();
-      // A generator answers return() only after next(), which may be never.
-      if (busy() && !await within(closing) && busy()) {
-        return leaveBehind(closing);
-      }
-      await closing;
-    },
+    next: () => latest = iterator.next(),
+    close: (leaving) => leaving.over ? undefined : cancel(leaving),
   };
 }
 
-function fromWeb<T, TClose>(readable: WebReadable<T>): Supplier<T, TClose> {
+function fromWeb(readable: WebReadable<unknown>): Supplier {
   const reader = readable.getReader();
+  let latest: Answer | undefined;
+  let locked = true;
+  function unlock(): void {
+    if (locked) reader.releaseLock();
+    locked = false;
+  }
+  async function read(): Promise<IteratorResult<unknown, unknown>> {
+    if (!locked) return { done: true, value: undefined };
+    let result;
+    try {
+      return (result = await reader.read()) as IteratorResult<unknown, unknown>;
+    } finally {
+      if (!result || result.done) unlock();
+    }
+  }
+  async function cancel(leaving: Leaving): Promise<void> {
+    const { report, warn } = leaving;
+    const answered = Promise.resolve(leaving.isReading() && latest).catch(
+      report,
+    );
+    if (!locked) return void await answered;
+    const healthy = reader.closed.then(() => true, () => false);
+    // A stream that had failed repeats its error here. If nobody ever read it, no scope relied on it.
+    const closing = reader.cancel().catch(async (error) => {
+      (latest || await healthy ? report : warn)(error);
+    });
+    unlock();
+    await waitForStream(Promise.all([answered, closing]), leaving);
+  }
   return {
-    async next(): Promise<IteratorResult<T, TClose>> {
-      let result;
-      try {
-        return (result = await reader.read()) as IteratorResult<T, TClose>;
-      } finally {
-        if (!result || result.done) reader.releaseLock();
-      }
-    },
-    async cancel(busy): Promise<void> {
-      const reading = busy();
-      // A stream that had failed already repeats its error, which is not the teardown's.
-      const healthy = reader.closed.then(() => true, () => false);
-      const closing = reader.cancel().catch(async (error) => {
-        if (await healthy) throw error;
-      });
-      reader.releaseLock();
-      // A source that is stuck in a read may be stuck in this too.
-      if (!reading) await closing;
-      else if (!await within(closing)) leaveBehind(closing);
-    },
+    next: () => latest = read(),
+    close: (leaving) => leaving.over ? undefined : cancel(leaving),
   };
 }
 
-function fromNode<T, TClose>(
-  readable: NodeReadable<T, TClose>,
-): Supplier<T, TClose> {
-  const iterator = readable[Symbol.asyncIterator]();
-  let started = false;
+/** A supplier for a source that is still being opened. */
+export function fromPromise(source: PromiseLike<unknown>): Supplier {
+  let supplier: Supplier | undefined;
+  let closed = false;
+  const opening = Promise.resolve(source).then((opened) =>
+    supplier = fromReadable(opened)
+  );
+  // The first read or the close passes a failure on.
+  opening.catch(nothing);
   return {
-    next: () => (started = true, iterator.next()),
-    async cancel(busy): Promise<void> {
-      const reading = busy();
-      const closing = readable.closed ||
-        new Promise<void>((resolve, reject) => {
-          readable.on("close", () => resolve());
-          readable.on("error", (error) => {
-            if (error?.name !== "AbortError") reject(error);
-          });
-        });
-      // The iterator's own way spares a server request's socket, but works only between reads.
-      if (started && !reading) iterator.return?.().then(ignore, ignore);
-      else readable.destroy();
-      // A stream made with `emitClose: false` may never answer.
-      if (readable._readableState?.emitClose && !reading) await closing;
-      else if (!await within(closing)) leaveBehind(closing);
+    next: () =>
+      supplier?.next() ??
+        opening.then((opened) =>
+          closed ? { done: true, value: undefined } : opened.next()
+        ),
+    close(leaving): Promise<void> | undefined {
+      closed = true;
+      if (supplier || leaving.over) return supplier?.close(leaving);
+      return opening.then((opened) => opened.close(leaving));
     },
   };
 }
@@ -129,12 +123,16 @@ export function isReadable(source: unknown): boolean {
     typeof suspect[Symbol.asyncIterator] === "function";
 }
 
-export function fromReadable<T, TClose>(
-  source: AsyncIterable<T, TClose> | WebReadable<T>,
-): Supplier<T, TClose> {
-  if ("getReader" in source) return fromWeb(source);
-  if ("destroy" in source && "pipe" in source && "on" in source) {
-    return fromNode(source as unknown as NodeReadable<T, TClose>);
+export function fromReadable(source: unknown): Supplier {
+  if (!isReadable(source)) {
+    throw refusal(
+      "read a stream",
+      "its function must return an async iterable or a readable stream",
+      source,
+    );
   }
-  return fromIterator(source[Symbol.asyncIterator]());
+  const readable = source as AsyncIterable<unknown> | WebReadable<unknown>;
+  if ("getReader" in readable) return fromWeb(readable);
+  if (isNodeReadable(readable)) return fromNode(readable);
+  return fromIterator(readable[Symbol.asyncIterator]());
 }

@@ -12,9 +12,9 @@ import {
 } from "@espalier/core";
 import { runTest } from "@espalier/core/testing";
 
-function* timesOf(period, delays) {
+function* timesOf(period, delays, options?) {
   const times = [];
-  for (const _ of yield* each(interval(period))) {
+  for (const _ of yield* each(interval(period, options))) {
     if (times.push(yield* now()) > delays.length) return times;
     yield* sleep(delays[times.length - 1]);
     yield* each.next();
@@ -68,4 +68,16 @@ test("no tick comes early on the host's clock", async () => {
     return [yield* now(), yield* timesOf(2.5, [0, 0])];
   });
   assert.deepEqual(times.filter((time, n) => time < start + (n + 1) * 2.5), []);
+});
+
+test("skipping gives one tick for all that were missed, and keeps the beat", async () => {
+  const skipping = (period, delays) =>
+    runTest(() => timesOf(period, delays, { missed: "skip" }));
+  assert.deepEqual(await skipping(10, [45, 0, 0]), [10, 55, 60, 70]);
+  assert.deepEqual(await skipping(10, [30, 0, 3]), [10, 40, 50, 60]);
+  assert.deepEqual(await skipping(0, [5, 0]), [0, 5, 5]);
+  const times = await skipping(0.1, Array(60).fill([0.3, 0]).flat());
+  assert.equal(new Set(times).size, times.length);
+  assert.throws(() => interval(1, { missed: "drop" }), /"skip".*"drop"/);
+  assert.throws(() => interval(1, "skip"), /options must be an object/);
 });

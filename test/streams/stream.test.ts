@@ -13,7 +13,7 @@ import {
   suspend,
 } from "@espalier/core";
 import { failure, gate, pass, turn } from "../support.ts";
-import { collect } from "./support.ts";
+import { collect, printing } from "./support.ts";
 
 const boom = new Error("boom");
 const never = () => new Promise(() => {});
@@ -210,6 +210,7 @@ for (
 }
 
 test("a web stream that failed unread does not fail the teardown", async () => {
+  using printed = printing();
   let controller;
   const readable = new ReadableStream({ start: (given) => controller = given });
   const task = run(function* () {
@@ -218,6 +219,7 @@ test("a web stream that failed unread does not fail the teardown", async () => {
   });
   controller.error(boom);
   await task.halt();
+  assert.equal(await printed.first, boom);
 });
 
 test("a halt during a read waits for a generator that is only slow, and reports its error", async () => {
@@ -231,7 +233,7 @@ test("a halt during a read waits for a generator that is only slow, and reports 
   assert.equal(await failure(run(() => collect(stream(rows()))).halt()), boom);
 });
 
-test("between reads, a cancellation is waited for however long it takes", async () => {
+test("between reads, a cancellation is waited for longer than during one", async () => {
   const slowly = () =>
     new Promise((_, reject) => setTimeout(reject, 300, boom));
   const errors = Object.values(kinds).map(({ make }) =>

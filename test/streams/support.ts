@@ -31,3 +31,19 @@ export function* collect(source, into = []) {
   }
   return into;
 }
+
+/** Takes the errors that are printed, until it is disposed of. */
+export function printing() {
+  const { error } = console, errors = [];
+  const first = new Promise((resolve) => {
+    console.error = (...values) => {
+      errors.push(values.at(-1));
+      resolve(values.at(-1));
+    };
+  });
+  return {
+    errors,
+    first,
+    [Symbol.dispose]: () => void (console.error = error),
+  };
+}

@@ -1,7 +1,10 @@
+import { EventEmitter } from "node:events";
+import { createReadStream } from "node:fs";
 import {
   createChannel,
   each,
   global,
+  interval,
   on,
   once,
   type Operation,
@@ -43,6 +46,29 @@ toAsyncIterable(global, reading);
 typeOf(once(new AbortController().signal, "abort")).gives<Event>();
 typeOf(each(on(new EventTarget(), "tick"))).gives<Iterable<Event>>();
 typeOf(each(stream(new ReadableStream<string>()))).gives<Iterable<string>>();
+
+const emitter = new EventEmitter();
+typeOf(once(emitter, Symbol())).gives<unknown[]>();
+typeOf(once<[number]>(createReadStream("file"), "open")).gives<[number]>();
+typeOf(each(on<[string]>(emitter, "line"))).gives<Iterable<[string]>>();
+typeOf(once(new MessageChannel().port1, "message")).gives<MessageEvent>();
+// @ts-expect-error No overload matches
+on({}, "line");
+// @ts-expect-error not assignable
+interval(1, { missed: "drop" });
+
+typeOf(stream(async function* (signal) {
+  yield signal.aborted;
+  return "end" as const;
+})).is<Stream<boolean, "end">>();
+typeOf(each(stream(() => new ReadableStream<string>()))).gives<
+  Iterable<string>
+>();
+typeOf(each(stream(() => Promise.resolve(new ReadableStream<string>())))).gives<
+  Iterable<string>
+>();
+// @ts-expect-error No overload matches
+stream(() => [1]);
 
 export function* collect<T, R>(
   source: Stream<T, unknown, R>,
