@@ -24,7 +24,12 @@ export interface Output extends Emitter {
 }
 
 interface Builtins {
-  fs: { readFileSync(path: string, encoding: "utf8"): string };
+  fs: {
+    readFileSync(path: string, encoding: "utf8"): string;
+    fstatSync(fd: number): { isCharacterDevice(): boolean };
+    closeSync(fd: number): void;
+  };
+  tty: { isatty(fd: number): boolean };
   worker_threads: { isMainThread: boolean };
 }
 

@@ -1,5 +1,6 @@
 import { nothing } from "../base/mod.ts";
 import { afterTurn } from "../kernel/mod.ts";
+import { ignoresHangUp, outliveTerminal } from "./hang-up.ts";
 import type { HostEvents } from "./host.ts";
 import type { Process } from "./process.ts";
 
@@ -15,8 +16,6 @@ const BROKEN_OFF = 149;
  */
 const ECHO = 100;
 
-const PERMISSIONS = ["read", "write", "net", "env", "sys", "run", "ffi"];
-
 /** Turns every signal that asks the process to end into a call of `stop`. */
 export function watchSignals(
   process: Process,
@@ -26,23 +25,26 @@ export function watchSignals(
   // Asked first: with any listener Deno takes over SIGHUP, and would die of it.
   const immune = ignoresHangUp(process);
   watchInterrupts(process, events, stop);
-  const unlessTaken = (signal: string, status: number): void => {
+  const unlessTaken = (signal: string, end: () => void): void => {
     // First in line, so that a listener added with `once` is still there to count.
     process.prependListener(signal, () => {
-      if (process.listenerCount(signal) <= 1 + bystanders(process)) {
-        stop(status);
-      }
+      if (process.listenerCount(signal) <= 1 + bystanders(process)) end();
     });
   };
   if (process.platform !== "win32") {
     process.on("SIGTERM", () => stop(TERMINATED));
     if (immune) process.on("SIGHUP", nothing);
-    else unlessTaken("SIGHUP", HUNG_UP);
+    else {
+      unlessTaken("SIGHUP", () => {
+        outliveTerminal(process);
+        stop(HUNG_UP);
+      });
+    }
     return;
   }
   try {
-    unlessTaken("SIGBREAK", BROKEN_OFF);
-    unlessTaken("SIGHUP", HUNG_UP);
+    unlessTaken("SIGBREAK", () => stop(BROKEN_OFF));
+    unlessTaken("SIGHUP", () => stop(HUNG_UP));
   } catch {
     // Deno throws for a signal that it cannot deliver on Windows.
   }
@@ -80,21 +82,4 @@ function bystanders(process: Process): number {
   const current = Reflect.get(globalThis, Symbol.for("signal-exit emitter"));
   const older = Reflect.get(process, "__signal_exit_emitter__");
   return (current?.count ?? 0) + (older?.count ?? 0);
-}
-
-/** Whether `nohup` started the process. Only Linux tells. */
-function ignoresHangUp(process: Process): boolean {
-  const path = "/proc/self/status";
-  const permissions = Object(globalThis).Deno?.permissions;
-  try {
-    // Deno guards this file with every permission, and would prompt for them.
-    const lacks = (name: string): boolean =>
-      permissions.querySync({ name }).state !== "granted";
-    if (permissions && PERMISSIONS.some(lacks)) return false;
-    const status = process.getBuiltinModule("fs").readFileSync(path, "utf8");
-    // SIGHUP is the lowest bit of a hexadecimal mask.
-    return /^SigIgn:\s*\w*[13579bdf]$/m.test(status);
-  } catch {
-    return false;
-  }
 }

@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { runtime, start } from "./subprocess.ts";
@@ -30,6 +33,36 @@ test("SIGHUP is left to the program's own listener, but not to signal-exit's", a
     "ready\ncleaned\n",
   ]);
 });
+
+/** Starts a command in a terminal, closes the terminal once the command is ready, and prints its status. */
+const IN_TERMINAL = `
+import os, pty, sys
+pid, terminal = pty.fork()
+if not pid: os.execv(sys.argv[1], sys.argv[1:])
+seen = b""
+while b"ready" not in seen: seen += os.read(terminal, 999)
+os.close(terminal)
+print(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
+
+test(
+  "when a real terminal closes, cleanup that logs still finishes, and the status is 129",
+  {
+    skip: spawnSync("python3", ["-c", "import pty"]).status !== 0,
+  },
+  async () => {
+    const folder = mkdtempSync(join(tmpdir(), "espalier-terminal-"));
+    const file = join(folder, "result");
+    try {
+      const { out } = await start(script, ["logsAsItCloses", file], {
+        under: ["python3", "-c", IN_TERMINAL],
+        allow: [`--allow-write=${folder}`],
+      }).ended;
+      assert.deepEqual([out, readFileSync(file, "utf8")], ["129\n", "closed"]);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  },
+);
 
 // Node resets the signal as it starts, whatever nohup did.
 test("under nohup, SIGHUP stays ignored", {

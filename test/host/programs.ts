@@ -1,4 +1,5 @@
 // Whole programs for the tests to watch from outside. The first argument names one.
+import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import process from "node:process";
 import {
@@ -238,6 +239,15 @@ const bodies = {
       const end = Date.now() + Number(busy);
       while (Date.now() < end);
       yield* sleep(150);
+    });
+    yield* ready();
+  },
+  *logsAsItCloses(file) {
+    yield* ensure(function* () {
+      console.log("closing");
+      console.error("closing");
+      yield* sleep(1);
+      writeFileSync(file, "closed");
     });
     yield* ready();
   },
