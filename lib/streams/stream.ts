@@ -21,7 +21,8 @@ type Opener<Source> = (signal: AbortSignal) => Source | PromiseLike<Source>;
 /**
  * A stream of the items of an async iterable, a web `ReadableStream` or a Node
  * `Readable`. An item is asked for only when a consumer wants one. If the
- * subscription ends first, the source is returned, cancelled or destroyed.
+ * subscription ends first, the source is returned, cancelled or destroyed. The
+ * wait for that has a limit, unless the source is an iterator between reads.
  *
  * @example
  * ```ts

@@ -1,5 +1,3 @@
-import { EventEmitter } from "node:events";
-import { createReadStream } from "node:fs";
 import {
   createChannel,
   each,
@@ -47,9 +45,12 @@ typeOf(once(new AbortController().signal, "abort")).gives<Event>();
 typeOf(each(on(new EventTarget(), "tick"))).gives<Iterable<Event>>();
 typeOf(each(stream(new ReadableStream<string>()))).gives<Iterable<string>>();
 
-const emitter = new EventEmitter();
+declare const emitter: {
+  on(name: string | symbol, listener: (line: string) => void): unknown;
+  removeListener(name: string | symbol, listener: () => void): unknown;
+};
 typeOf(once(emitter, Symbol())).gives<unknown[]>();
-typeOf(once<[number]>(createReadStream("file"), "open")).gives<[number]>();
+typeOf(once<[number]>(emitter, "open")).gives<[number]>();
 typeOf(each(on<[string]>(emitter, "line"))).gives<Iterable<[string]>>();
 typeOf(once(new MessageChannel().port1, "message")).gives<MessageEvent>();
 // @ts-expect-error No overload matches
