@@ -30,6 +30,22 @@ export interface Binding<
   };
 }
 
+/** What a lazy factory does after a failure. */
+export interface LazyOptions {
+  /**
+   * Whether a failure goes only to those who are waiting, and the next `expect`
+   * builds again.
+   *
+   * @default {false}
+   */
+  readonly rebuild?: boolean | undefined;
+}
+
+/** Under this key, the code of a factory and of its tasks finds that factory. */
+export const FACTORY: symbol = /* @__PURE__ */ Symbol.for(
+  "@espalier/core.factory",
+);
+
 /** A binding at run time. It is plain data, so any installed copy can provide it. */
 export interface Descriptor {
   /** The method that made it. */
@@ -37,6 +53,8 @@ export interface Descriptor {
   readonly key: Key;
   /** That method's argument. */
   readonly source: unknown;
+  /** The second argument of `lazy`. */
+  readonly options?: LazyOptions;
   /** If it came from `handlers()`: that whole stack, innermost first. */
   readonly stack?: readonly Descriptor[];
 }

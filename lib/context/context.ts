@@ -19,7 +19,15 @@ import {
   readNow,
   withLayer,
 } from "../kernel/mod.ts";
-import { type Binding, describe } from "./binding.ts";
+import type { CallNeeds, NotData } from "../operations/call.ts";
+import {
+  type Binding,
+  describe,
+  FACTORY,
+  type LazyOptions,
+} from "./binding.ts";
+import type { Giving } from "./effect.ts";
+import type { Factory } from "./factory.ts";
 import type { Remaining } from "./requirements.ts";
 
 /** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
@@ -57,12 +65,22 @@ export interface ContextMethods<
    * the factory acquires lives until `provide` ends.
    */
   from<R = never>(
-    factory: Operation<T, R> | (() => Operation<T, R>),
+    factory: Operation<T, R> | (() => Operation<T, R> & NotData),
   ): Binding<Self, Requirements<R>>;
+  /** Binds the context to the result of a plain or async function, called on entering `provide`. */
+  from<Returned extends Giving<T, unknown>>(
+    factory: () => Returned,
+  ): Binding<Self, CallNeeds<Returned>>;
   /** Like `from`, but built when it is first asked for: once however many ask, and never if nobody does. */
   lazy<R = never>(
-    factory: Operation<T, R> | (() => Operation<T, R>),
+    factory: Operation<T, R> | (() => Operation<T, R> & NotData),
+    options?: LazyOptions,
   ): Binding<Self, Requirements<R>>;
+  /** The same for a plain or async function. */
+  lazy<Returned extends Giving<T, unknown>>(
+    factory: () => Returned,
+    options?: LazyOptions,
+  ): Binding<Self, CallNeeds<Returned>>;
 }
 
 /**
@@ -160,16 +178,27 @@ export function createContext(name: string, ...rest: unknown[]): unknown {
     current: () => current(key),
     of: (value: unknown) => describe("of", name, value),
     from: (factory: unknown) => describe("from", name, factory),
-    lazy: (factory: unknown) => describe("lazy", name, factory),
+    lazy: (factory: unknown, options?: LazyOptions) => ({
+      ...describe("lazy", name, factory),
+      options,
+    }),
   };
 }
 
 function read(context: Readable<unknown>, required: boolean): Run {
   const cell = currentFrame().env.find(context.name);
-  if (cell === undefined) return new Answer(fallback(context, required));
+  if (cell === undefined) return readUnbound(context, required);
   return cell.pending === undefined
     ? new Answer(cell.value)
     : cell.pending[Symbol.iterator]();
+}
+
+function readUnbound(context: Readable<unknown>, required: boolean): Run {
+  const factory = required && !context.optional
+    ? currentFrame().env.find(FACTORY)?.value as Factory | undefined
+    : undefined;
+  const cell = factory?.cellForHandler(context.name);
+  return new Answer(cell ? cell.value : fallback(context, required));
 }
 
 function write(name: string, value: unknown): Run {

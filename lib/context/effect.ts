@@ -9,7 +9,7 @@ import {
 } from "../base/mod.ts";
 import type { Called, CallNeeds, NotData } from "../operations/call.ts";
 import { type Binding, describe, type Descriptor } from "./binding.ts";
-import type { Handler } from "./handler.ts";
+import { EFFECT, type Handler } from "./handler.ts";
 import { type Definition, perform, stackOf } from "./perform.ts";
 
 /** The type of an effect's arguments and result, written as a function. */
@@ -179,16 +179,13 @@ export function createEffect(name: string, defaultHandler?: unknown): unknown {
     return fn as Handler["fn"];
   };
   // A symbol cannot clash with a context, and a registered one is the same in every copy.
-  const key = Symbol.for(`@espalier/core.effect:${name}`);
+  const key = Symbol.for(EFFECT + name);
   const effect: Definition = {
     name,
     key,
-    fallback: defaultHandler === undefined ? undefined : {
-      kind: "handle",
-      fn: checked(defaultHandler),
-      outer: null,
-      exit: undefined,
-    },
+    fallback: defaultHandler === undefined
+      ? undefined
+      : checked(defaultHandler),
   };
   const performer = (...args: unknown[]): Operation<unknown> =>
     primitive(perform, effect, args);
@@ -205,8 +202,8 @@ export function createEffect(name: string, defaultHandler?: unknown): unknown {
 
 function listHandlers(effect: Definition): Run {
   const stack: Descriptor[] = [];
-  for (let handler = stackOf(effect); handler; handler = handler.outer) {
-    stack.push({ ...describe(handler.kind, effect.key, handler.fn), stack });
+  for (let at = stackOf(effect); typeof at === "object"; at = at.outer) {
+    stack.push({ ...describe(at.kind, effect.key, at.fn), stack });
   }
   return new Answer([...stack]);
 }

@@ -4,7 +4,9 @@ import {
   crashWith,
   createChild,
   createDeferred,
+  currentFrame,
   type Deferred,
+  type EnvironmentRef,
   type FiberRef,
   type FrameRef,
   isShieldedWithin,
@@ -16,7 +18,9 @@ import {
 } from "../kernel/mod.ts";
 import { suspend } from "../operations/suspend.ts";
 import { startJoin } from "../operations/with-resolvers.ts";
+import { type Descriptor, FACTORY } from "./binding.ts";
 import { findCycle, type Vertex } from "./graph.ts";
+import { handling } from "./handler.ts";
 import type { Wiring } from "./wiring.ts";
 
 /** One binding from `from` or `lazy`, in one run of `provide`. It owns the fiber that builds and holds the value. */
@@ -25,12 +29,15 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
   readonly name: string;
   readonly operation: Operation<unknown>;
   readonly lazy: boolean;
+  readonly rebuilds: boolean;
   readonly cell: Cell;
+  /** The contexts as its code sees them. Made when it first starts. */
+  view: EnvironmentRef | undefined = undefined;
   readonly dependents: Set<Factory> = new Set();
   readonly awaited: Factory[] = [];
   builtAt = Infinity;
-  /** Resolves when it is built, and also when it never will be. Rejects if it fails. */
-  readonly ended: Deferred<void> = createDeferred();
+  /** Resolves when it is built, and also when it never will be. Rejects if it fails, and is then replaced if it rebuilds. */
+  ended: Deferred<void> = createDeferred();
   /** What `ended` was rejected with. */
   failure: { error: unknown } | undefined = undefined;
   /** Resolves when its dependents have closed. */
@@ -38,20 +45,18 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
   /** The wait of `provide` for it, while there is one. */
   builder: WaitRef<void, Factory> | undefined = undefined;
   fiber: FiberRef | undefined = undefined;
+  /** Whether it was told to stop half built. What it throws from then on comes from its cleanup. */
+  stopped = false;
   /** The frame for which it escaped while it was building. */
   escapedTo: FrameRef | undefined = undefined;
 
-  constructor(
-    wiring: Wiring,
-    name: string,
-    operation: Operation<unknown>,
-    lazy: boolean,
-  ) {
+  constructor(wiring: Wiring, binding: Descriptor) {
     this.wiring = wiring;
-    this.name = name;
-    this.operation = operation;
-    this.lazy = lazy;
-    this.cell = wiring.env.set(name, undefined, primitive(obtain, this));
+    this.name = binding.key as string;
+    this.operation = binding.source as Operation<unknown>;
+    this.lazy = binding["~binding"] === "lazy";
+    this.rebuilds = binding.options?.rebuild === true;
+    this.cell = wiring.env.set(this.name, undefined, primitive(obtain, this));
   }
 
   isBuilt(): boolean {
@@ -61,12 +66,11 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
   start(): void {
     if (this.fiber) return;
     const { wiring } = this;
-    const view = overlay(wiring.env.parent, {
+    this.view ??= overlay(wiring.env.parent, {
       local: (key) => this.read(key),
       cells: () => wiring.env.cells(),
     });
-    wiring.viewers.set(view, this);
-    this.fiber = createChild(wiring.frame, view, wiring.zone, this);
+    this.fiber = createChild(wiring.frame, this.view, wiring.zone, this);
     wiring.opened(this);
     this.fiber.start();
   }
@@ -78,6 +82,7 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
    */
   read(key: Key): Cell | undefined {
     const { wiring } = this;
+    if (key === FACTORY) return { key, value: this, pending: undefined };
     if (key === this.name) return undefined;
     const dependents = wiring.factories.get(key)?.dependents;
     if (dependents && !dependents.has(this)) {
@@ -85,6 +90,27 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
       if (this.released.isPending()) wiring.order = undefined;
     }
     return wiring.env.local(key);
+  }
+
+  /** The factory, of another `provide`, inside which this one's `provide` runs. */
+  outer(): Factory | undefined {
+    return factoryAt(this.wiring.env);
+  }
+
+  /**
+   * For a context that the running code cannot find. A handler knows nothing of
+   * who performs its effect, so it may ask for the very context of a factory that
+   * does. It gets the value if that has been built.
+   */
+  cellForHandler(name: string): Cell | undefined {
+    if (name !== this.name) return this.outer()?.cellForHandler(name);
+    const effects = handling(currentFrame().env, this.view);
+    if (effects.length === 0) return undefined;
+    if (this.isBuilt()) return this.cell;
+    const path = effects.map((effect) => `effect ${effect}`).join(" -> ");
+    throw new Error(
+      `Cannot build context ${name}: its factory and a handler wait for each other, in the cycle ${name} -> ${path} -> ${name}. Give the factory a handler that does without ${name}`,
+    );
   }
 
   open(): Run {
@@ -107,6 +133,11 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
     this.wiring.open.delete(this);
     if (fiber.failures && ended.isPending() && this.released.isPending()) {
       const error = merge(fiber.failures);
+      if (this.rebuilds && !this.stopped) {
+        this.fiber = undefined;
+        this.ended = createDeferred();
+        return ended.reject(error);
+      }
       // A lazy factory's failure is for those who asked, if any are still there.
       if (!this.lazy || !ended.isJoined()) crashWith(parent, fiber);
       this.failure = { error };
@@ -128,12 +159,18 @@ export class Factory implements Owner<undefined>, Vertex<Factory> {
   }
 }
 
+/** The innermost factory on whose behalf code at `env` runs. */
+export function factoryAt(env: EnvironmentRef): Factory | undefined {
+  return env.find(FACTORY)?.value as Factory | undefined;
+}
+
 /** The body of a factory's fiber. */
 function* live(factory: Factory): Generator<unknown, void> {
   const { cell, released, wiring } = factory;
   cell.value = yield* factory.operation;
   cell.pending = undefined;
   factory.builtAt = wiring.built++;
+  wiring.makeNewest(factory);
   factory.end();
   try {
     yield* suspend();
@@ -150,7 +187,8 @@ function* live(factory: Factory): Generator<unknown, void> {
 export function* obtain(factory: Factory): Generator<unknown, unknown> {
   const { wiring, ended, cell } = factory;
   const asker = wiring.asker();
-  const cycle = asker && findCycle(asker, factory);
+  // No cycle passes through a factory that nobody is waiting for.
+  const cycle = asker?.ended.isJoined() && findCycle(asker, factory);
   if (cycle) {
     const path = cycle.map(({ name }) => name).join(" -> ");
     throw new Error(

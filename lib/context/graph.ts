@@ -43,3 +43,19 @@ export function findCycle<V extends Vertex<V>>(
   );
   return path && [...path, wanted];
 }
+
+/** Those of `unbuilt` that no built vertex has read, directly or not. The cleanup of a built vertex may still wait for the rest. */
+export function unwanted<V extends Vertex<V>>(unbuilt: V[]): V[] {
+  const reads = new Map(unbuilt.map((vertex) => [vertex, [] as V[]]));
+  const wanted = new Set<V>();
+  for (const vertex of unbuilt) {
+    for (const dependent of vertex.dependents) {
+      if (dependent.builtAt !== Infinity) wanted.add(vertex);
+      else reads.get(dependent)?.push(vertex);
+    }
+  }
+  for (const vertex of wanted) {
+    for (const read of reads.get(vertex)!) wanted.add(read);
+  }
+  return unbuilt.filter((vertex) => !wanted.has(vertex));
+}

@@ -15,8 +15,23 @@ export interface Handler {
   readonly exit: Exit | undefined;
 }
 
-/** `undefined` leaves the effect to its default handler, and `null` is what lies beyond that. */
-export type Stack = Handler | undefined | null;
+/** Without a handler the effect is left to its default. A number says how many runs of that default the code is inside. */
+export type Stack = Handler | undefined | number;
+
+/** What comes before an effect's name in its key. */
+export const EFFECT = "@espalier/core.effect:";
+
+/** The effects whose handlers are running at `env`, below `top`, outermost first. */
+export function handling(env: EnvironmentRef, top?: EnvironmentRef): string[] {
+  const names: string[] = [];
+  for (let at = env; at !== top && at.parent; at = at.parent) {
+    // A running handler is a lexical layer, which passes on writes of other keys.
+    if (at.home(EFFECT) === at) continue;
+    const [, name] = String(at.cells()[0].key).split(`Symbol(${EFFECT}`);
+    if (name) names.unshift(name.slice(0, -1));
+  }
+  return names;
+}
 
 /** Puts a handler in `env`, inside those that are there or further out. */
 export function installHandler(

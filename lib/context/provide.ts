@@ -1,6 +1,9 @@
 import {
   type AnyOperation,
   checkBody,
+  checkFunction,
+  isOperation,
+  iterate,
   iterateBody,
   type Operation,
   primitive,
@@ -9,13 +12,13 @@ import {
   type Run,
 } from "../base/mod.ts";
 import { boundary, type BoundaryRef, currentFrame } from "../kernel/mod.ts";
-import { scoped } from "../operations/call.ts";
-import { toOperation } from "../operations/shield.ts";
+import { invoke, scoped } from "../operations/call.ts";
 import type { Descriptor } from "./binding.ts";
 import { Wiring } from "./wiring.ts";
 import { type Exit, installHandler } from "./handler.ts";
 import type {
   Escaped,
+  Needing,
   Plugin,
   Provided,
   Remaining,
@@ -31,7 +34,8 @@ type Body = () => AnyOperation;
  * closed before it returns, dependents first.
  *
  * Bindings come in any order, and arrays of them nest. Of two for one context
- * the later wins; of two handlers for one effect the later is inside.
+ * the later wins; of two handlers for one effect the later is inside. `false`,
+ * `null` and `undefined` are no binding, so one can be written `flag && binding`.
  *
  * @example
  * ```ts
@@ -54,7 +58,7 @@ type Body = () => AnyOperation;
 export function provide<
   T,
   R = never,
-  const Bindings extends readonly Plugin[] = readonly Plugin[],
+  const Bindings extends readonly Plugin[] = readonly Needing<R>[],
 >(
   body: () => Operation<T, R>,
   ...bindings: Bindings
@@ -98,15 +102,13 @@ function flatten(
     const binding = plugin as Descriptor;
     const kind = binding?.["~binding"];
     if (kind === "from" || kind === "lazy") {
-      const action = `build context ${String(binding.key)} from`;
-      const source = toOperation(action, binding.source as Body);
-      list.push({ ...binding, source });
+      list.push({ ...binding, source: checkFactory(binding) });
     } else if (kind !== undefined) {
       if (binding.stack) restack(list, binding, binding.stack);
       else list.push(binding);
     } else if (Array.isArray(plugin)) {
       flatten(plugin, list);
-    } else {
+    } else if ((plugin ?? false) !== false) {
       throw refusal(
         "provide",
         "expected bindings such as context.of(value) and effect.handle(fn), or one provider function alone",
@@ -115,6 +117,27 @@ function flatten(
     }
   }
   return list;
+}
+
+/** Checks the arguments of `from` or `lazy`, and gives the operation that builds the value. */
+function checkFactory({ key, source, options }: Descriptor): AnyOperation {
+  const action = `build context ${String(key)} from`;
+  if (typeof (options?.rebuild ?? false) !== "boolean") {
+    throw refusal(
+      `${action} a factory`,
+      "rebuild must be true or false",
+      options!.rebuild,
+    );
+  }
+  if (isOperation(source)) return primitive(iterate, source);
+  checkFunction(action, source);
+  const factory = source as () => unknown;
+  if (Reflect.get(factory, Symbol.toStringTag) === "AsyncGeneratorFunction") {
+    throw new TypeError(
+      `Cannot ${action} an async generator: write an async function, or function* with yield*`,
+    );
+  }
+  return primitive(invoke, factory, []);
 }
 
 /** Adds a binding from `handlers()` outside those that were inside it, however they are listed now. */
@@ -145,8 +168,7 @@ function openWithBindings(
       wiring?.factories.delete(key);
       env.set(key, source);
     } else if (kind === "from" || kind === "lazy") {
-      wiring ??= new Wiring(frame, env);
-      wiring.add(key as string, source as Operation<unknown>, kind === "lazy");
+      (wiring ??= new Wiring(frame, env)).add(binding);
     } else {
       installHandler(env, binding, exit ??= { frame, taken: false });
     }

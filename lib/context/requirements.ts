@@ -6,12 +6,25 @@
 import type { Requirement, Requirements, Sets } from "../base/mod.ts";
 import type { Binding } from "./binding.ts";
 
-/** A binding, or an array of them to any depth. */
-export type Plugin = { readonly "~binding": object } | readonly Plugin[];
+/** What stands for no binding. */
+export type Absent = false | null | undefined;
 
-/** The union of the bindings in a plugin. */
+/** A binding, or none, or an array of them to any depth. */
+export type Plugin =
+  | { readonly "~binding": object }
+  | Absent
+  | readonly Plugin[];
+
+/** The plugins that require no more than `R`. With explicit type arguments nothing is inferred, so `provide` takes only these. */
+export type Needing<R> =
+  | { readonly "~binding": { requires: R } }
+  | Absent
+  | readonly Needing<R>[];
+
+/** The union of the bindings in a plugin. A recursive type, such as `Plugin` itself, names none. */
 export type Flat<P> = 0 extends 1 & P ? never
-  : P extends readonly (infer Item)[] ? Plugin extends Item ? never : Flat<Item>
+  : P extends readonly (infer Item)[]
+    ? readonly Item[] extends Item ? never : Flat<Item>
   : P;
 
 /** One of the three parameters of some bindings. */
@@ -24,8 +37,10 @@ export type Provided<P> = Exclude<Offered<P>, Omitted<P, Offered<P>>>;
 
 /** What any member of a union of plugins provides. */
 export type Offered<P> = 0 extends 1 & P ? never
-  : P extends readonly unknown[]
-    ? number extends P["length"] ? Part<Flat<P>, "provides">
+  : P extends readonly unknown[] ? number extends P["length"]
+      // The type of an array does not say which member may be absent.
+      ? [Extract<Flat<P>, Absent>] extends [never] ? Part<Flat<P>, "provides">
+      : never
     : { [Index in keyof P]: Provided<P[Index]> }[number]
   : Part<P, "provides">;
 
@@ -110,7 +125,10 @@ export type Walk<List, All, Later = never, Open = never, Lost = never> =
 /** `Open` after one more item of the list, of which `Bindings` count. */
 export type StillOpen<Open, Item, Bindings> = Exclude<
   Open | Inherited<Bindings>,
-  | Extract<Founded<Bindings>, Requirement<"effect", string>>
+  | Extract<
+    Extract<Founded<Bindings>, Provided<Item>>,
+    Requirement<"effect", string>
+  >
   // In an array, the compiler folds bindings of one type into one.
   | ([Item] extends [readonly unknown[]] ? UnnamedContexts<Provided<Item>>
     : never)
@@ -123,5 +141,5 @@ export type Unmet<List> =
     : Exclude<
       Walk<List, Provided<List>>,
       // What looks like its own context may be a sibling of the same type.
-      UnnamedContexts<Founded<Flat<List>>>
+      Extract<UnnamedContexts<Founded<Flat<List>>>, Provided<List>>
     >;

@@ -1,4 +1,4 @@
-import { ENDED, type Operation, primitive, type Run } from "../base/mod.ts";
+import { ENDED, primitive, type Run } from "../base/mod.ts";
 import {
   currentFrame,
   currentZone,
@@ -12,8 +12,10 @@ import {
   type WaitKind,
   type Zone,
 } from "../kernel/mod.ts";
-import { closingOrder } from "./closing-order.ts";
-import { Factory, obtain } from "./factory.ts";
+import type { Descriptor } from "./binding.ts";
+import { closingOrder, sortByAge } from "./closing-order.ts";
+import { unwanted } from "./graph.ts";
+import { Factory, factoryAt, obtain } from "./factory.ts";
 
 /**
  * The factories of one run of `provide`. Each runs in a fiber under `frame`, and
@@ -29,8 +31,6 @@ export class Wiring {
   /** The async context around `provide`, which a lazy factory gets too, whoever asks. */
   readonly zone: Zone | undefined = currentZone();
   readonly factories: Map<Key, Factory> = new Map();
-  /** The factory that each view of the bindings is for. */
-  readonly viewers: Map<EnvironmentRef, Factory> = new Map();
   /** The factories that have started and not closed. */
   readonly open: Set<Factory> = new Set();
   /** How many have been built. */
@@ -38,15 +38,17 @@ export class Wiring {
   /** The rest of the closing order, until a new factory or a new dependency outdates it. */
   order: Iterator<Factory, undefined> | undefined = undefined;
   finalizer: FinalizerRef | undefined = undefined;
+  /** From when the factories begin to close: the open ones, oldest first. */
+  byAge: Factory[] | undefined = undefined;
 
   constructor(frame: FrameRef, env: EnvironmentRef) {
     this.frame = frame;
     this.env = env;
   }
 
-  /** Binds `name` to a factory, which is not started yet. */
-  add(name: string, operation: Operation<unknown>, lazy: boolean): void {
-    this.factories.set(name, new Factory(this, name, operation, lazy));
+  /** Binds a context to a factory, which is not started yet. */
+  add(binding: Descriptor): void {
+    this.factories.set(binding.key, new Factory(this, binding));
   }
 
   /** Builds all but the lazy ones, at the same time. */
@@ -61,8 +63,14 @@ export class Wiring {
 
   opened(factory: Factory): void {
     this.open.add(factory);
-    this.order = undefined;
+    this.makeNewest(factory);
     this.renewFinalizer();
+  }
+
+  /** For a factory that has just started, or just been built. */
+  makeNewest(factory: Factory): void {
+    this.byAge?.push(factory);
+    this.order = undefined;
   }
 
   renewFinalizer(): void {
@@ -72,30 +80,35 @@ export class Wiring {
 
   /** The factory here on whose behalf the running code runs, if any. */
   asker(): Factory | undefined {
-    let env: EnvironmentRef | undefined = currentFrame().env;
-    for (; env && env !== this.env; env = env.parent) {
-      const factory = this.viewers.get(env);
-      if (factory) return factory;
-    }
+    let factory = factoryAt(currentFrame().env);
+    while (factory && factory.wiring !== this) factory = factory.outer();
+    return factory;
   }
 
-  /** The fibers of the factories that have started and have no value yet. */
-  unbuilt(): FiberRef[] {
-    return [...this.open].filter((factory) => !factory.isBuilt())
-      .map(({ fiber }) => fiber!);
+  /** The factories that have started and have no value yet. */
+  unbuilt(): Factory[] {
+    return [...this.open].filter((factory) => !factory.isBuilt());
   }
+}
+
+/** Marks factories as stopped, and gives their fibers for `stopTogether`. */
+function abandon(factories: Factory[]): FiberRef[] {
+  return factories.map((factory) => {
+    factory.stopped = true;
+    return factory.fiber!;
+  });
 }
 
 /** The wait of `provide` for one factory. If that is halted, all that are half built stop together. */
 const building: WaitKind<void, Factory> = {
   describe: ({ subject }) => `factory(${subject.name})`,
-  members: ({ subject }) => subject.wiring.unbuilt(),
+  members: ({ subject }) => abandon(subject.wiring.unbuilt()),
   begin(wait): void {
     wait.subject.builder = wait;
   },
   end({ subject }, delivered): void {
     subject.builder = undefined;
-    if (!delivered) stopTogether(subject.wiring.unbuilt());
+    if (!delivered) stopTogether(abandon(subject.wiring.unbuilt()));
   },
 };
 
@@ -104,7 +117,12 @@ function startBuilding(factory: Factory): Run<void> {
 }
 
 function closeOne(wiring: Wiring): Run {
-  const factory = (wiring.order ??= closingOrder(wiring.open)).next().value;
+  if (!wiring.byAge) {
+    stopTogether(abandon(unwanted(wiring.unbuilt())));
+    wiring.byAge = sortByAge(wiring.open);
+  }
+  wiring.order ??= closingOrder(wiring.open, wiring.byAge);
+  const factory = wiring.order.next().value;
   if (factory) {
     wiring.renewFinalizer();
     factory.released.resolve();

@@ -122,7 +122,9 @@ export function follow(result: unknown): Run {
     const tag = run as unknown === result
       ? undefined
       : Reflect.get(run, Symbol.toStringTag);
-    return tag?.endsWith(" Iterator") ? new Answer(result) : run;
+    return tag?.endsWith(" Iterator") || tag === "Iterator Helper"
+      ? new Answer(result)
+      : run;
   }
   return isThenable(result) ? awaitPromise(result) : new Answer(result);
 }

@@ -53,6 +53,20 @@ test("data that a handler returns comes back as it is", async () => {
   }
 });
 
+test("a collection of the user's own comes back as it is from every kind of handler", async () => {
+  const iterators = [() => [].values(), () => new Set([1]).values()];
+  if ([].values().map) iterators.push(() => [1].values().map(String));
+  for (const iterator of iterators) {
+    const cart = { [Symbol.iterator]: iterator };
+    for (const kind of ["handle", "around", "escape"]) {
+      assert.equal(await under(say[kind](() => cart)), cart);
+    }
+    const forwarding = say.around((next) => next());
+    assert.equal(await under(say.handle(() => cart), forwarding), cart);
+    assert.equal(await run(createEffect("cart", () => cart)), cart);
+  }
+});
+
 test("an effect does nothing until it is run, and can be run again", async () => {
   let calls = 0;
   const operation = hello();
@@ -79,6 +93,45 @@ test("a default handler is the outermost, and has nothing beyond it", async () =
   );
   const loop = createEffect("loop", () => loop());
   await assert.rejects(run(loop), /Missing effect: loop/);
+});
+
+test("a default handler that performs its own effect handles that too", async () => {
+  const span = createEffect("span", function* (name, body) {
+    return `${name}(${yield* body()})`;
+  });
+  const leaf = () => span("leaf", () => call(() => ""));
+  const nested = () => span("root", leaf);
+  assert.equal(await run(nested), "root(leaf())");
+  const inTask = function* () {
+    return yield* yield* spawn(leaf);
+  };
+  assert.equal(await run(() => span("root", inTask)), "root(leaf())");
+
+  const upper = span.around((next, name, body) =>
+    next(name.toUpperCase(), body)
+  );
+  assert.equal(await run(() => provide(nested, upper)), "ROOT(leaf())");
+  assert.equal(
+    await run(() => span("root", () => provide(leaf, upper))),
+    "root(LEAF())",
+  );
+  assert.equal(await run(() => span("count", span.handlers)), "count()");
+
+  const down = createEffect("down", (n) => n ? down(n - 1) : "landed");
+  assert.equal(await run(() => down(999)), "landed");
+  await assert.rejects(run(() => down(-1)), /give that recursion an end/);
+});
+
+test("handlers that perform each other's effects, with none further out, are named", async () => {
+  const ask = createEffect("ask");
+  await assert.rejects(
+    under(say.handle(() => ask()), ask.handle(hello)),
+    /Missing effect: say\. Its own handler performs it \(say -> ask -> say\)/,
+  );
+  await assert.rejects(
+    under(say.handle(() => ask())),
+    /Missing effect: ask\. Give/,
+  );
 });
 
 test("a later handler is inside an earlier one, in one provide or several", async () => {

@@ -36,6 +36,45 @@ test("arrays of bindings nest, and are read when provide is called", async () =>
   assert.deepEqual(await run(() => operation), [1, 2, 3]);
 });
 
+test("false, null and undefined are no binding, alone or in an array", async () => {
+  for (const absent of [false, null, undefined]) {
+    assert.equal(await run(() => provide(A.get, absent)), undefined);
+    const values = await run(() =>
+      provide(read, A.of(1), absent, [B.of(2), [absent]], absent)
+    );
+    assert.deepEqual(values, [1, 2, undefined]);
+  }
+});
+
+test("a factory may be plain or async, and data that it returns is the value", async () => {
+  const list = [1];
+  const cart = { [Symbol.iterator]: () => list.values() };
+  for (const kind of ["from", "lazy"]) {
+    for (
+      const value of [undefined, null, "text", list, new Map(), cart, read]
+    ) {
+      for (const factory of [() => value, async () => await value]) {
+        assert.equal(
+          await run(() => provide(A.expect, A[kind](factory))),
+          value,
+        );
+      }
+    }
+    const sibling = A[kind](() => B.current());
+    assert.equal(await run(() => provide(A.expect, sibling, B.of(2))), 2);
+    for (
+      const factory of [
+        () => assert.fail("no"),
+        () => Promise.reject(new Error("no")),
+      ]
+    ) {
+      await assert.rejects(run(() => provide(A.expect, A[kind](factory))), {
+        message: "no",
+      });
+    }
+  }
+});
+
 test("the later of two bindings wins, and the earlier is never built", async () => {
   for (const earlier of [A.of(0), A.from(assert.fail), A.lazy(assert.fail)]) {
     const one = () => call(() => 1);
@@ -110,7 +149,7 @@ test("bad arguments are named at once", () => {
   assert.throws(() => provide(async () => {}), /async function/);
   assert.throws(() => provide(read, async () => {}), /async function/);
   for (
-    const bad of [[A], [log], [undefined], [[null]], ["a"], [read, A.of(1)]]
+    const bad of [[A], [log], [true], [[0]], [""], ["a"], [read, A.of(1)]]
   ) {
     assert.throws(() => provide(read, ...bad), /expected bindings such as/);
   }
@@ -119,7 +158,15 @@ test("bad arguments are named at once", () => {
     /build context a from: expected a function, received 7/,
   );
   assert.throws(
-    () => provide(read, A.lazy(async () => {})),
-    /build context a from an async function.*call\(\)/,
+    () => provide(read, A.lazy(async function* () {})),
+    /build context a from an async generator/,
+  );
+  assert.throws(
+    () => provide(read, A.from(Promise.resolve())),
+    /build context a from: expected a function, received a promise/,
+  );
+  assert.throws(
+    () => provide(read, A.lazy(read, { rebuild: "yes" })),
+    /context a .*rebuild must be true or false, received "yes"/,
   );
 });
