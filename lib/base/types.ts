@@ -224,6 +224,32 @@ export interface Requirement<Kind extends string, Name extends string> {
 }
 
 /**
+ * Words the compile error for a requirement that an annotation leaves out. The
+ * compiler compares such a requirement with `Effect`, and prints the first member
+ * that differs. `description` is what makes it pick `Effect` from a union.
+ */
+export interface Undeclared<Kind extends string, Name extends string> {
+  /** @ignore Never present. */
+  readonly description: `${Kind} ${Name}`;
+  /** @ignore Never present. In a tuple, since a bare message would be printed as `string`. */
+  readonly enter: [
+    `Missing ${Kind}${string extends Name ? ""
+      : `: ${Name}`}. Declare it after the result type, as in Operation<T, typeof ${Variable<
+      Kind,
+      Name
+    >}>`,
+  ];
+}
+
+/** What the variable that holds a context or an effect is likely to be called. */
+type Variable<Kind extends string, Name extends string> = string extends Name
+  ? `the${Capitalize<Kind>}`
+  : Name extends `${string}${" " | "-" | "." | ":" | "/"}${string}`
+    ? `the${Capitalize<Kind>}`
+  : Kind extends "context" ? Capitalize<Name>
+  : Name;
+
+/**
  * The mark that `set` leaves among an operation's yields, for `provide` to read.
  * It is not a requirement.
  *
@@ -249,6 +275,17 @@ export type Requirements<Yields> = Exclude<Yields, Effect>;
 /**
  * `unknown` if `Held` covers every requirement of `R`. Otherwise a message that
  * no function is assignable to, so the compiler prints it.
+ *
+ * @example
+ * ```ts
+ * import { type Operation, run, type Satisfied, sleep } from "@espalier/core";
+ *
+ * function start<T, R>(operation: (() => Operation<T, R>) & Satisfied<R>) {
+ *   return run<T, R>(operation);
+ * }
+ *
+ * await start(() => sleep(1));
+ * ```
  */
 export type Satisfied<R, Held = never> = 0 extends 1 & R ? unknown
   : [Exclude<R, Effect | Held>] extends [never] ? unknown

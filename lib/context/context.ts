@@ -10,6 +10,7 @@ import {
   type Requirements,
   type Run,
   type Sets,
+  type Undeclared,
 } from "../base/mod.ts";
 import {
   ambientEnvironment,
@@ -19,7 +20,7 @@ import {
   readNow,
   withLayer,
 } from "../kernel/mod.ts";
-import type { CallNeeds, NotData } from "../operations/call.ts";
+import type { CallNeeds, NotData, Returning } from "../operations/call.ts";
 import {
   type Binding,
   describe,
@@ -30,13 +31,39 @@ import type { Giving } from "./effect.ts";
 import type { Factory } from "./factory.ts";
 import type { Remaining } from "./requirements.ts";
 
+/** The signatures of `from` and `lazy`. The constraint on the first keeps a string or an array from passing for an operation. */
+type BindFactory<T, Self, Options extends unknown[]> = {
+  /** Binds an operation, or a function that returns one. */
+  <R extends Effect | Requirement<string, string> = never>(
+    factory: Operation<T, R> | (() => Operation<T, R> | Hint<T, R>),
+    ...options: Options
+  ): Binding<Self, Requirements<R>>;
+  /** Binds a plain or async function. */
+  <Returned extends Giving<T, unknown>>(
+    factory: () => Returning<Returned>,
+    ...options: Options
+  ): Binding<Self, CallNeeds<Returned>>;
+  /** Binds an operation whose requirements are a type parameter. */
+  <R = never>(
+    factory: Operation<T, R> | (() => NotData & Operation<T, R>),
+    ...options: Options
+  ): Binding<Self, Requirements<R>>;
+};
+
+/**
+ * Accepts nothing but operations. The compiler types a function literal once, for
+ * the first overload that it tries, so that overload must show it a plain `T` too.
+ */
+type Hint<T, R> = 0 extends 1 & T ? never
+  : (T | PromiseLike<T>) & Operation<T, R>;
+
 /** What every context can do. `Self` is its own type, and `Need` what `expect` requires. */
 export interface ContextMethods<
   in out T,
   in out Name extends string,
   Self,
   Need,
-> extends Requirement<"context", Name> {
+> extends Requirement<"context", Name>, Undeclared<"context", Name> {
   /** At run time, a context is its name. */
   readonly name: Name;
   /** The value where none is set. */
@@ -61,26 +88,13 @@ export interface ContextMethods<
   /** Binds the context to a value, for `provide`. */
   readonly of: (value: T) => Binding<Self>;
   /**
-   * Binds the context to a factory's result, built on entering `provide`. What
-   * the factory acquires lives until `provide` ends.
+   * Binds the context to a factory's result, built on entering `provide`. The
+   * factory is an operation, or a plain, async or generator function. What it
+   * acquires lives until `provide` ends.
    */
-  from<R = never>(
-    factory: Operation<T, R> | (() => Operation<T, R> & NotData),
-  ): Binding<Self, Requirements<R>>;
-  /** Binds the context to the result of a plain or async function, called on entering `provide`. */
-  from<Returned extends Giving<T, unknown>>(
-    factory: () => Returned,
-  ): Binding<Self, CallNeeds<Returned>>;
+  readonly from: BindFactory<T, Self, []>;
   /** Like `from`, but built when it is first asked for: once however many ask, and never if nobody does. */
-  lazy<R = never>(
-    factory: Operation<T, R> | (() => Operation<T, R> & NotData),
-    options?: LazyOptions,
-  ): Binding<Self, Requirements<R>>;
-  /** The same for a plain or async function. */
-  lazy<Returned extends Giving<T, unknown>>(
-    factory: () => Returned,
-    options?: LazyOptions,
-  ): Binding<Self, CallNeeds<Returned>>;
+  readonly lazy: BindFactory<T, Self, [options?: LazyOptions]>;
 }
 
 /**

@@ -6,8 +6,14 @@ import {
   refusal,
   type Requirement,
   type Run,
+  type Undeclared,
 } from "../base/mod.ts";
-import type { Called, CallNeeds, NotData } from "../operations/call.ts";
+import type {
+  Called,
+  CallNeeds,
+  NotData,
+  Returning,
+} from "../operations/call.ts";
 import { type Binding, describe, type Descriptor } from "./binding.ts";
 import { EFFECT, type Handler } from "./handler.ts";
 import { type Definition, perform, stackOf } from "./perform.ts";
@@ -56,7 +62,7 @@ export interface EffectMethods<
   in out Name extends string,
   Self,
   Need,
-> extends Requirement<"effect", Name> {
+> extends Requirement<"effect", Name>, Undeclared<"effect", Name> {
   /** Performs the effect: its innermost handler runs in this task, with this task's contexts. */
   (...args: Parameters<S>): Operation<ResultOf<S>, Need>;
   /** At run time, an effect is its name. */
@@ -66,14 +72,14 @@ export interface EffectMethods<
    * this same effect, the next handler out gets that.
    */
   handle<Returned extends Reply<ResultOf<S>>>(
-    handler: (...args: Parameters<S>) => Returned,
+    handler: (...args: Parameters<S>) => Returning<Returned>,
   ): Binding<Self, CallNeeds<Returned>>;
   /** Binds a handler that wraps the one outside it, which it calls as `next`, or not. */
   around<Returned extends Reply<ResultOf<S>>>(
     handler: (
       next: (...args: Parameters<S>) => Operation<ResultOf<S>>,
       ...args: Parameters<S>
-    ) => Returned,
+    ) => Returning<Returned>,
   ): Binding<
     never,
     (Need & { readonly "~outward": Self }) | CallNeeds<Returned>
@@ -83,7 +89,7 @@ export interface EffectMethods<
    * halted, and after cleanup that `provide` returns the handler's result.
    */
   escape<Returned>(
-    handler: (...args: Parameters<S>) => Returned,
+    handler: (...args: Parameters<S>) => Returning<Returned>,
   ): Binding<Self, CallNeeds<Returned>, Called<Returned>>;
   /**
    * The handlers in force, innermost first, without the default. Provided again,

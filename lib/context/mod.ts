@@ -1,4 +1,4 @@
-export type { Sets } from "../base/mod.ts";
+export type { Satisfied, Sets } from "../base/mod.ts";
 export type { Binding } from "./binding.ts";
 export {
   type Context,
@@ -11,4 +11,5 @@ export {
   type EffectFunctionWithDefault,
 } from "./effect.ts";
 export { provide } from "./provide.ts";
+export type { Plugin, SetBy } from "./requirements.ts";
 export { strip, unchecked } from "./unchecked.ts";

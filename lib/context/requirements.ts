@@ -9,7 +9,17 @@ import type { Binding } from "./binding.ts";
 /** What stands for no binding. */
 export type Absent = false | null | undefined;
 
-/** A binding, or none, or an array of them to any depth. */
+/**
+ * What `provide` takes: a binding, or none, or an array of them to any depth.
+ *
+ * @example
+ * ```ts
+ * import { createContext, type Plugin } from "@espalier/core";
+ *
+ * const Port = createContext<number, "port">("port");
+ * export const local = [Port.of(8000)] satisfies Plugin;
+ * ```
+ */
 export type Plugin =
   | { readonly "~binding": object }
   | Absent
@@ -51,7 +61,17 @@ export type Omitted<P, All> = P extends unknown ? Exclude<All, Offered<P>>
 /** What some plugins may make `provide` return. */
 export type Escaped<P> = Part<Flat<P>, "escapes">;
 
-/** The contexts that a provider sets, given what it yields. */
+/**
+ * The contexts that a provider sets, given what it yields.
+ *
+ * @example
+ * ```ts
+ * import { createContext, type SetBy, type Sets } from "@espalier/core";
+ *
+ * const User = createContext<string, "user">("user");
+ * const set: SetBy<Sets<typeof User>> = User;
+ * ```
+ */
 export type SetBy<Yields> = Yields extends Sets<infer C> ? C : never;
 
 /**
@@ -92,6 +112,15 @@ export type Surviving<Bindings, Later> = Bindings extends
 /** What some bindings provide with no help from further out. */
 export type Founded<Bindings> = Bindings extends unknown
   ? Exclude<Part<Bindings, "provides">, Inherited<Bindings>>
+  : never;
+
+/** What the items of a list are sure to provide, with no help from further out. */
+export type Assured<List> = List extends readonly unknown[] ? {
+    [Index in keyof List]: Extract<
+      Founded<Flat<List[Index]>>,
+      Provided<List[Index]>
+    >;
+  }[number]
   : never;
 
 /** The contexts among `Some` that are tracked by type alone. */
@@ -141,5 +170,5 @@ export type Unmet<List> =
     : Exclude<
       Walk<List, Provided<List>>,
       // What looks like its own context may be a sibling of the same type.
-      Extract<UnnamedContexts<Founded<Flat<List>>>, Provided<List>>
+      UnnamedContexts<Assured<List>>
     >;

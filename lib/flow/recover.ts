@@ -9,8 +9,24 @@ import {
   type Run,
   suppress,
 } from "../base/mod.ts";
-import type { Called, CallNeeds } from "../operations/call.ts";
+import type { Called, CallNeeds, Returning } from "../operations/call.ts";
 import { call, scoped } from "../operations/mod.ts";
+
+/**
+ * `Added`, unless the handler gives a plain `T`. Whether a type parameter is plain
+ * cannot be decided, so this is put in a way that says yes for one: the compiler
+ * compares object types without waiting, and lets `{}` pass for a generic `Partial`.
+ */
+type Unless<Returned, T, Added> = { value: Returned; plain: Empty } extends
+  { value: T; plain: Partial<Plain<Returned>> } ? never
+  : Added;
+
+type Empty = Record<never, never>;
+
+/** An object type for a result that following adds nothing to, and otherwise `null`. */
+type Plain<Returned> = 0 extends 1 & Returned ? null
+  : [Called<Returned>, CallNeeds<Returned>] extends [Returned, never] ? Empty
+  : null;
 
 /**
  * Runs an operation as a boundary. If that fails with an instance of `type`, the
@@ -32,15 +48,18 @@ import { call, scoped } from "../operations/mod.ts";
 export function recover<T, Caught, Returned, R = never>(
   operation: () => Operation<T, R>,
   type: abstract new (...args: never) => Caught,
-  handler: (error: Caught) => Returned,
-): Operation<T | Called<Returned>, Requirements<R> | CallNeeds<Returned>> {
+  handler: (error: Caught) => Returning<Returned>,
+): Operation<
+  T | Unless<Returned, T, Called<Returned>>,
+  Requirements<R> | Unless<Returned, T, CallNeeds<Returned>>
+> {
   checkBody("recover", operation);
   if (typeof type !== "function" || !type.prototype) {
     throw refusal("recover", "expected a class, such as TypeError", type);
   }
   checkFunction("recover with a handler", handler);
   return primitive(
-    runRecovering<T | Called<Returned>, Caught>,
+    runRecovering<T, Caught>,
     scoped(operation),
     { type, handler },
   );

@@ -12,6 +12,7 @@ import {
   type Operation,
   primitive,
   refusal,
+  type Requirement,
   type Requirements,
   type Run,
   type Yielded,
@@ -31,13 +32,55 @@ export interface NotData {
     | { throw: unknown };
 }
 
-/** What comes of a function's result once it has been run or awaited. */
+/**
+ * Any result that requires nothing, spelled out because types have no "not".
+ * `valueOf` stands for the primitives, since naming them would keep the compiler
+ * from widening a callback's literal result.
+ */
+type Undemanding =
+  | void
+  | null
+  | { valueOf(): unknown; [Symbol.iterator]?: never }
+  | Iterable<{ valueOf(): unknown; "~requirement"?: never } | null | undefined>
+  | { readonly length: number }
+  | { readonly size: number };
+
+/**
+ * The return type of a callback whose result is followed. Any function passes for
+ * a `() => void`, so an explicit `void` would hide what the callback requires.
+ * Here it stands for anything that requires nothing.
+ */
+export type Returning<Returned> =
+  | Returned
+  | NoInfer<[Returned, void] extends [void, Returned] ? Undemanding : never>;
+
+/**
+ * What comes of a function's result once it has been run or awaited.
+ *
+ * @example
+ * ```ts
+ * import type { Called } from "@espalier/core";
+ *
+ * const count: Called<Promise<number>> = 1;
+ * ```
+ */
 export type Called<Returned> = 0 extends 1 & Returned ? Returned
   : Returned extends NotData ? Yielded<Returned>
   : Returned extends PromiseLike<infer T> ? T
   : Returned;
 
-/** What it takes to run a function's result, if that is an operation. */
+/**
+ * The requirements of a function's result, if that is an operation.
+ *
+ * @example
+ * ```ts
+ * import { call, type Called, type CallNeeds, type Operation } from "@espalier/core";
+ *
+ * function attempt<T>(fn: () => T): Operation<Called<T>, CallNeeds<T>> {
+ *   return call(fn);
+ * }
+ * ```
+ */
 export type CallNeeds<Returned> = 0 extends 1 & Returned ? never
   : Returned extends NotData ? Needs<Returned>
   : never;
@@ -69,6 +112,15 @@ export function call<T = never, R = never, Args extends unknown[] = []>(
   fn: (...args: Args) => Operation<T, R> & NotData,
   ...args: Args
 ): Operation<T, Requirements<R>>;
+/** With a lone type argument such as `unknown`, a later overload would take an operation for data, and drop what it requires. */
+export function call<T = never>(
+  fn: () => NoInfer<
+    Operation<T, unknown> extends T ? Operation<T, unknown> & NotData : never
+  >,
+): Operation<
+  T,
+  Requirement<"type argument", "the requirements, as in call<T, typeof Db>">
+>;
 /** Calls an async function. */
 export function call<T, Args extends unknown[] = []>(
   fn: (...args: Args) => PromiseLike<T>,
@@ -76,7 +128,7 @@ export function call<T, Args extends unknown[] = []>(
 ): Operation<T>;
 /** Calls a plain function, or one that returns now one thing and now another. */
 export function call<Returned, Args extends unknown[] = []>(
-  fn: (...args: Args) => Returned,
+  fn: (...args: Args) => Returning<Returned>,
   ...args: Args
 ): Operation<Called<Returned>, CallNeeds<Returned>>;
 /** Runs an operation. */

@@ -11,7 +11,7 @@ import {
   type Run,
 } from "../base/mod.ts";
 import { awaitPromise, boundary, currentFrame } from "../kernel/mod.ts";
-import { type CallNeeds, follow } from "./call.ts";
+import { type CallNeeds, follow, type Returning } from "./call.ts";
 
 /**
  * Runs `cleanup` when the current scope ends, however it ends, after everything
@@ -30,7 +30,7 @@ import { type CallNeeds, follow } from "./call.ts";
  * ```
  */
 export function ensure<Returned = void>(
-  cleanup: () => Returned,
+  cleanup: () => Returning<Returned>,
 ): Operation<void, CallNeeds<Returned>> {
   checkFunction("ensure", cleanup);
   return primitive(register, cleanup);

@@ -1,7 +1,7 @@
 export { useAbortSignal } from "./abort-signal.ts";
 export { action } from "./action.ts";
 export { allSettled } from "./all-settled.ts";
-export { call, scoped } from "./call.ts";
+export { call, type Called, type CallNeeds, scoped } from "./call.ts";
 export { all, race } from "./combine.ts";
 export { ensure } from "./ensure.ts";
 export { lift } from "./lift.ts";
@@ -9,7 +9,7 @@ export { createQueue, type Queue, type Subscription } from "./queue.ts";
 export { type Provide, resource } from "./resource.ts";
 export { Err, Ok, unbox } from "./result.ts";
 export { run } from "./run.ts";
-export { createScope, global, useScope } from "./scope.ts";
+export { createScope, global, type OwnedScope, useScope } from "./scope.ts";
 export { acquire, shield } from "./shield.ts";
 export type { Api, Around, Callable, Middleware } from "./signatures.ts";
 export { spawn } from "./spawn.ts";

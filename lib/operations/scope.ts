@@ -67,7 +67,16 @@ function readScope(): Run<Scope> {
   return new Answer(scopeOf(currentFrame()));
 }
 
-/** A scope with the means to end it: `await using`, or `const [scope, destroy] = …`. */
+/**
+ * A scope with the means to end it: `await using`, or `const [scope, destroy] = …`.
+ *
+ * @example
+ * ```ts
+ * import { createScope, type OwnedScope } from "@espalier/core";
+ *
+ * await using scope: OwnedScope = createScope();
+ * ```
+ */
 export type OwnedScope<R = never> =
   & Scope<R>
   & AsyncDisposable

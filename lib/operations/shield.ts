@@ -13,7 +13,7 @@ import {
   type Run,
 } from "../base/mod.ts";
 import { currentFrame, shielded, suspension } from "../kernel/mod.ts";
-import { type Called, type CallNeeds, follow } from "./call.ts";
+import { type Called, type CallNeeds, follow, type Returning } from "./call.ts";
 import { awaitCleanup } from "./ensure.ts";
 
 /** One operation for an argument that is either an operation or a function that returns one. */
@@ -67,8 +67,8 @@ export function shield<T, R = never>(
  * ```
  */
 export function acquire<Opened, Closed = void>(
-  open: () => Opened,
-  close: (value: Called<Opened>) => Closed,
+  open: () => Returning<Opened>,
+  close: (value: Called<Opened>) => Returning<Closed>,
 ): Operation<Called<Opened>, CallNeeds<Opened> | CallNeeds<Closed>> {
   checkFunction("acquire", open);
   checkFunction("acquire", close);

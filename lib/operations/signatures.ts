@@ -1,4 +1,5 @@
 import type { Operation, Scope } from "../base/mod.ts";
+import type { NotData } from "./call.ts";
 
 /**
  * A function for {@linkcode call}: plain, async or generator.
@@ -64,9 +65,10 @@ export type Around<A> = {
 export interface Api<A> {
   /** Each member as an operation, which goes through the middleware of the scope that runs it. */
   operations: {
-    [K in keyof A]: A[K] extends Operation<unknown> ? A[K]
+    [K in keyof A]: A[K] extends Operation<unknown> | NotData ? A[K]
       : A[K] extends (...args: infer Args) => infer T
-        ? T extends Operation<unknown> ? A[K] : (...args: Args) => Operation<T>
+        ? T extends Operation<unknown> | NotData ? A[K]
+        : (...args: Args) => Operation<T>
       : Operation<A[K]>;
   };
   /**

@@ -9,7 +9,7 @@ import {
   suppress,
 } from "../base/mod.ts";
 import { handleOf } from "../kernel/mod.ts";
-import { call, type CallNeeds } from "./call.ts";
+import { call, type CallNeeds, type Returning } from "./call.ts";
 import { ensure } from "./ensure.ts";
 import { type Demanded, ownScope, useScope } from "./scope.ts";
 import { shield } from "./shield.ts";
@@ -41,7 +41,7 @@ export function useSupervisor<
   Returned = void,
   Held extends Requirement<string, string>[] = [],
 >(
-  onError: (error: unknown) => Returned,
+  onError: (error: unknown) => Returning<Returned>,
   ..._requirements: Held
 ): Operation<
   Scope<Held[number]>,

@@ -5,12 +5,14 @@ import {
   createContext,
   type Operation,
   provide,
+  resource,
   run,
   scoped,
   shield,
   sleep,
   spawn,
   strip,
+  type Task,
 } from "@espalier/core";
 import {
   connect,
@@ -18,6 +20,7 @@ import {
   type Database,
   database,
   Db,
+  log,
   one,
   Port,
   Theme,
@@ -198,3 +201,132 @@ export function* setting(): Operation<void> {
 }
 // @ts-expect-error Missing context: db
 run(() => provide(count, setting));
+
+// A factory may be plain or async.
+typeOf(Db.from(() => database)).is<Binding<Db>>();
+typeOf(Db.lazy(() => Promise.resolve(database))).is<Binding<Db>>();
+typeOf(Url.from(() => "")).is<Binding<Url>>();
+// @ts-expect-error not assignable
+Port.from(() => "80");
+// @ts-expect-error not assignable
+Port.lazy(() => Promise.resolve("80"));
+// @ts-expect-error No overload
+Port.from(Promise.resolve(80));
+typeOf(Db.from(() => testing ? connect() : database)).is<Binding<Db, Url>>();
+// @ts-expect-error Missing context: url
+run(() => provide(count, Db.lazy(() => testing ? connect() : database)));
+const Mode = createContext<"on" | "off", "mode">("mode");
+Mode.from(() => "on");
+Mode.from(function* () {
+  return "on";
+});
+Mode.lazy(() => resource((provide) => provide("on")));
+typeOf(Db.from(() =>
+  resource(function* (provide) {
+    yield* provide(yield* connect());
+  })
+)).is<Binding<Db, Url>>();
+Db.from(() => ({ query: (sql) => sql.length }));
+// deno-lint-ignore require-await
+Db.from(async () => ({ query: (sql) => sql.length }));
+const Pair = createContext<["on" | "off", number], "pair">("pair");
+Pair.from(() => ["on", 1]);
+Pair.from(() => resource((provide) => provide(["on", 1])));
+Pair.from(function* () {
+  return ["on", 1];
+});
+// @ts-expect-error not assignable
+Pair.from(() => resource((provide) => provide(undefined)));
+// deno-lint-ignore no-explicit-any
+const Untyped = createContext<any, "untyped">("untyped");
+typeOf(Untyped.from(count)).is<Binding<typeof Untyped, Db>>();
+typeOf(Untyped.from(() => "")).is<Binding<typeof Untyped>>();
+Db.from(function* () {
+  return { query: (sql) => sql.length };
+});
+typeOf(Db.from(() => JSON.parse(""))).is<Binding<Db>>();
+typeOf(Db.from<Url>(connect)).is<Binding<Db, Url>>();
+// @ts-expect-error "url"
+Db.from<never>(connect);
+// @ts-expect-error not assignable
+Mode.from(() => "dim");
+const Anything = createContext<unknown, "anything">("anything");
+typeOf(Anything.from(() => [1])).is<Binding<typeof Anything>>();
+typeOf(Anything.from(count)).is<Binding<typeof Anything, Db>>();
+// @ts-expect-error No overload
+Anything.from<void>(count);
+// A task that a factory returns is joined, so it cannot be the value.
+const Job = createContext<Task<number>, "job">("job");
+Job.from(() => spawn(one));
+// @ts-expect-error not assignable
+Job.from(() => run(one));
+
+typeOf(Db.lazy(connect, { rebuild: true })).is<Binding<Db, Url>>();
+typeOf(Db.lazy(() => database, { rebuild: testing })).is<Binding<Db>>();
+// @ts-expect-error not assignable
+Db.lazy(connect, { rebuild: "yes" });
+// @ts-expect-error Expected 1 arguments
+Db.from(connect, { rebuild: true });
+
+// A binding that may be absent provides nothing, and still requires.
+const real = Db.of(database);
+const perhaps = testing && real;
+typeOf(provide(count, real, perhaps, null, undefined)).gives<number>();
+typeOf(provide(count, [real, [perhaps]])).gives<number>();
+// @ts-expect-error Missing context: db
+run(() => provide(count, perhaps));
+// @ts-expect-error Missing context: db
+run(() => provide(count, testing ? real : undefined));
+// @ts-expect-error Missing context: db
+run(() => provide(count, testing && [real]));
+typeOf(provide(count, real, testing && Db.from(connect))).gives<number, Url>();
+typeOf(provide(count, Db.from(connect), perhaps)).gives<number, Url>();
+typeOf(provide(count, Db.from(connect), testing && Url.of(""))).gives<
+  number,
+  Url
+>();
+// @ts-expect-error Missing context:
+run(() => provide(one, origin, testing && Host.of("")));
+const exact = [real, testing && Url.of("")] as const;
+const loose = [perhaps, Url.of("")];
+typeOf(provide(count, exact)).gives<number>();
+// @ts-expect-error Missing context: db
+run(() => provide(count, loose));
+// @ts-expect-error Missing context: db
+run(() => provide(count, ...loose));
+// @ts-expect-error No overload
+provide(count, true);
+
+// With type arguments, bindings may require only what those declare.
+typeOf(provide<number>(one, real, [perhaps])).gives<number>();
+typeOf(provide<number, Url>(one, Db.from(connect))).gives<number, Url>();
+// @ts-expect-error "url"
+provide<number>(one, Db.from(connect));
+// @ts-expect-error "db"
+provide<number, Url>(one, [[log.handle(count)]]);
+
+// An annotation that leaves a requirement out is told what to write.
+export function* declaring(): Operation<number, Db | Url> {
+  return (yield* count()) + (yield* Url.expect()).length;
+}
+export function* undeclared(): Operation<void> {
+  // @ts-expect-error Missing context: db. Declare it after the result type, as in Operation<T, typeof Db>
+  yield* count();
+  // @ts-expect-error Missing effect: log. Declare it after the result type, as in Operation<T, typeof log>
+  yield* log("");
+  // @ts-expect-error Missing context. Declare it after the result type, as in Operation<T, typeof theContext>
+  yield* Host.expect();
+  // @ts-expect-error Missing context: a-b. Declare it after the result type, as in Operation<T, typeof theContext>
+  yield* createContext<string, "a-b">("a-b").expect();
+}
+export function* halfDeclared(): Operation<number, Url> {
+  // @ts-expect-error Missing context: db. Declare it
+  return yield* count();
+}
+resource<number, Db>(function* (provide) {
+  yield* provide(yield* count());
+});
+// @ts-expect-error Missing context: db. Declare it after the result type, as in Operation<T, typeof Db>
+resource<number>(function* (provide) {
+  yield* provide(yield* count());
+});

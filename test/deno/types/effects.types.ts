@@ -197,3 +197,21 @@ typeOf(provide(question, wrapping)).gives<number, Ask>();
 typeOf(provide(question, answer, wrapping)).gives<number>();
 // @ts-expect-error not assignable
 export const quiet: Binding<typeof fail> = fail.escape(String);
+
+// A handler that may be absent is nothing for an around to wrap.
+declare const flag: boolean;
+typeOf(provide(question, answer, flag && doubled)).gives<number>();
+// @ts-expect-error Missing effect: ask
+run(() => provide(one, flag && answer, doubled));
+typeOf(provide(one, flag && fail.escape(String))).gives<number | string>();
+
+// An explicit void takes any handler that requires nothing.
+typeOf(log.handle<void>(one)).is<Binding<Log>>();
+// @ts-expect-error not assignable
+log.handle<void>(count);
+log.around<void>((next, message) => next(message));
+// @ts-expect-error not assignable
+log.around<void>(count);
+fail.escape<void>(one);
+// @ts-expect-error not assignable
+fail.escape<void>(count);

@@ -2,6 +2,7 @@ import {
   createRateLimiter,
   createSemaphore,
   map,
+  type Operation,
   provide,
   recover,
   retry,
@@ -71,3 +72,20 @@ run(function* () {
   // @ts-expect-error Missing context: db
   (yield* useSupervisor(() => {})).run(count);
 });
+
+// An explicit void takes any callback that requires nothing.
+typeOf(useSupervisor<void, [Db]>(one, Db)).gives<Scope<Db>, Db>();
+// @ts-expect-error not assignable
+useSupervisor<void, [Db]>(count, Db);
+typeOf(recover<number, Error, void>(one, Error, one)).gives<number | void>();
+// @ts-expect-error not assignable
+recover<number, Error, void>(one, Error, count);
+
+// A handler's result is followed, even if the operation's own has that very type.
+declare function anything(): Operation<unknown>;
+typeOf(recover(anything, Error, count)).gives<unknown, Db>();
+declare function planned(): Operation<Operation<number, Db>>;
+typeOf(recover(planned, Error, (): Operation<number, Db> => count())).gives<
+  Operation<number, Db> | number,
+  Db
+>();

@@ -14,6 +14,7 @@ import {
   resource,
   retry,
   run,
+  type Scope,
   scoped,
   shield,
   sleep,
@@ -135,3 +136,47 @@ function twice<T, Name extends string>(context: Context<T, Name>) {
   return all([context.expect(), context.expect()]);
 }
 typeOf(twice(Url)).gives<[string, string], Url>();
+
+// A fallback of the operation's own type adds nothing.
+export function orElse<T, R, Other>(
+  op: () => Operation<T, R>,
+  fallback: T,
+  other: Other,
+): Operation<T, R>[] {
+  return [
+    recover(op, Error, () => fallback),
+    // @ts-expect-error not assignable
+    recover(op, Error, () => other),
+    // @ts-expect-error not assignable
+    recover(op, Error, function* () {
+      yield* count();
+      return fallback;
+    }),
+  ];
+}
+
+export function kept<T, R>(scope: Scope, op: () => Operation<T, R>) {
+  const declared: Operation<T, R> = scope.keep(op);
+  // @ts-expect-error not assignable
+  const erased: Operation<T> = scope.keep(op);
+  return [declared, erased];
+}
+
+export function explicit<T>(open: () => T, close: () => void) {
+  return [call<T>(open), ensure<T>(open), acquire<T>(open, close)];
+}
+
+export function factories<T, R>(
+  context: Context<T>,
+  op: () => Operation<T, R>,
+  load: () => Promise<T>,
+): Binding<Context<T>, R>[] {
+  // @ts-expect-error not assignable
+  const _erased: Binding<Context<T>> = context.lazy(op);
+  return [
+    context.from(op),
+    context.from(op()),
+    context.lazy<R>(op),
+    context.lazy(load),
+  ];
+}

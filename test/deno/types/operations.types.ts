@@ -2,6 +2,7 @@ import {
   acquire,
   action,
   all,
+  type Api,
   call,
   createScope,
   ensure,
@@ -11,6 +12,7 @@ import {
   type Provide,
   race,
   resource,
+  retry,
   run,
   type Scope,
   scoped,
@@ -240,3 +242,80 @@ export const boastful: Scope<Db> = global;
 createScope<Db>();
 // @ts-expect-error not assignable
 export const boastfulChild: Scope<Db> = createScope();
+
+// keep requires of its caller, whatever the scope holds.
+export function* keeping(held: Scope<Db>) {
+  const scope = yield* useScope();
+  typeOf(scope.keep(one)).gives<number>();
+  typeOf(scope.keep(useCount)).gives<number, Db>();
+  typeOf(held.keep(useCount)).gives<number, Db>();
+  typeOf(scope.keep<number, Db>(useCount)).gives<number, Db>();
+  typeOf(scope.keep(() => Url.set(""))).is<Operation<string>>();
+  // @ts-expect-error Missing context: db
+  run(() => held.keep(useCount));
+  // @ts-expect-error Missing context: db
+  run(() => retry(() => scope.keep(useCount), { attempts: 2 }));
+  // @ts-expect-error "db"
+  scope.keep<number>(useCount);
+  // @ts-expect-error not assignable
+  scope.keep(useCount());
+  // @ts-expect-error Promise<number>
+  scope.keep(() => Promise.resolve(1));
+}
+
+// An explicit type argument takes what requires nothing, and drops no requirement.
+const open = () => "connection";
+const cart = { [Symbol.iterator]: () => [{ id: 1 }].values() };
+typeOf(acquire<string>(open, () => {})).gives<string>();
+acquire<string>(open, one);
+acquire<string>(open, () => run(one));
+acquire<string>(open, () => Promise.resolve(1));
+acquire<string>(open, (text) => text || null);
+acquire<string>(open, (text) => [text].push(text) > 0);
+acquire<string>(open, (): object => cart);
+acquire<string>(open, () => cart);
+acquire<string>(open, () => [Db]);
+acquire<string>(open, () => open);
+acquire<string>(open, function* () {
+  yield* Url.set("");
+});
+// @ts-expect-error not assignable
+acquire<string>(open, count);
+// @ts-expect-error not assignable
+acquire<string>(open, () => log("closed"));
+// @ts-expect-error not assignable
+acquire<string>(open, (text) => text ? count() : undefined);
+acquire<void>(one, () => {});
+// @ts-expect-error not assignable
+acquire<void>(count, () => {});
+typeOf(ensure<void>(one)).gives<void>();
+// @ts-expect-error not assignable
+ensure<void>(count);
+typeOf(call<void>(one)).gives<void>();
+typeOf(call<void, [number]>((n) => n, 1)).gives<void>();
+// @ts-expect-error No overload
+call<void>(count);
+typeOf(call<unknown>(one)).gives<unknown>();
+typeOf(call<unknown>((): unknown => 1)).gives<unknown>();
+typeOf(call<unknown>(() => [1])).gives<unknown>();
+typeOf(call<unknown, Db>(count)).gives<unknown, Db>();
+// @ts-expect-error Missing type argument: the requirements
+run(() => call<unknown>(count));
+
+// A literal result is widened, and one of unknown type is taken as it is.
+typeOf(call(() => 0)).gives<number>();
+typeOf(acquire(() => new Set(), () => {})).gives<Set<unknown>>();
+typeOf(acquire(() => false, (): unknown => 1)).gives<boolean>();
+
+// The members of an API keep their requirements.
+declare const api: Api<{
+  count: typeof count;
+  counted: Operation<number, Db>;
+  names(): string[];
+  title: string;
+}>;
+typeOf(api.operations.names()).gives<string[]>();
+typeOf(api.operations.title).gives<string>();
+typeOf(api.operations.counted).gives<number, Db>();
+// @ts-expect-error Missing context: db
+run(() => api.operations.count());

@@ -91,3 +91,54 @@ for (const compiler of Object.keys(compilers)) {
       return errors(text, /^(?=\S)/m, /^(.+)\((\d+),\d+\): error/);
     }));
 }
+
+test("what the compiler infers for a user's exports can be named from outside the package", async () => {
+  const folder = Deno.makeTempDirSync();
+  try {
+    const installed = join(folder, "node_modules/@espalier/core");
+    const built = await tsc(
+      "TypeScript 7",
+      "--project",
+      await writeProject(folder, [join(ROOT, "mod.ts")], {
+        noEmit: false,
+        declaration: true,
+        emitDeclarationOnly: true,
+        rootDir: ROOT,
+        outDir: join(installed, "dist"),
+      }),
+    );
+    assert.ok(built.success, built.text);
+    Deno.copyFileSync(
+      join(ROOT, "package.json"),
+      join(installed, "package.json"),
+    );
+
+    const file = join(folder, "library.ts");
+    Deno.writeTextFileSync(
+      file,
+      `import * as core from "@espalier/core";
+      type Body<T, R> = () => core.Operation<T, R>;
+      export const Db = core.createContext<string, "db">("db");
+      export const log = core.createEffect<() => void, "log">("log");
+      export class Service { scope = core.createScope(); }
+      export const lifted = <T>(fn: () => T) => core.call(fn);
+      export const held = <T>(fn: () => T) => core.acquire(fn, fn);
+      export const escape = <T>(fn: () => T) => log.escape(fn);
+      export const around = log.around((next) => next());
+      export const withDb = <T, R>(body: Body<T, R>) => core.provide(body, Db.of(""));
+      export const after = <T, R, P>(body: Body<T, R>, first: Body<void, P>) => core.provide(body, first);
+      export const orElse = <T, R, F>(body: Body<T, R>, fn: () => F) => core.recover(body, Error, fn);
+      export const start = core.global.run;`,
+    );
+    const options = {
+      noEmit: false,
+      declaration: true,
+      emitDeclarationOnly: true,
+    };
+    const project = await writeProject(folder, [file], options);
+    const { success, text } = await tsc("TypeScript 7", "--project", project);
+    assert.ok(success, text);
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
+});
