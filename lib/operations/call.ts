@@ -85,6 +85,11 @@ export type CallNeeds<Returned> = 0 extends 1 & Returned ? never
   : Returned extends NotData ? Needs<Returned>
   : never;
 
+/** An operation, if `T` is so wide that the operation itself would pass for a `T`. */
+type Hiding<T, R> = NoInfer<
+  Operation<T, R> extends T ? Operation<T, R> : never
+>;
+
 /**
  * Runs a function (plain, async or generator), an operation or a promise, as a
  * boundary: whatever it starts is closed before it returns, and the failure of
@@ -112,11 +117,11 @@ export function call<T = never, R = never, Args extends unknown[] = []>(
   fn: (...args: Args) => Operation<T, R> & NotData,
   ...args: Args
 ): Operation<T, Requirements<R>>;
-/** With a lone type argument such as `unknown`, a later overload would take an operation for data, and drop what it requires. */
+/** With a lone type argument such as `unknown`: runs an operation that requires nothing. */
+export function call<T = never>(fn: () => Hiding<T, never>): Operation<T>;
+/** With such a type argument, a later overload would take any other operation for data, and drop what it requires. */
 export function call<T = never>(
-  fn: () => NoInfer<
-    Operation<T, unknown> extends T ? Operation<T, unknown> & NotData : never
-  >,
+  fn: () => Hiding<T, Requirement<string, string>>,
 ): Operation<
   T,
   Requirement<"type argument", "the requirements, as in call<T, typeof Db>">

@@ -301,6 +301,10 @@ typeOf(call<unknown>(() => [1])).gives<unknown>();
 typeOf(call<unknown, Db>(count)).gives<unknown, Db>();
 // @ts-expect-error Missing type argument: the requirements
 run(() => call<unknown>(count));
+// @ts-expect-error Missing type argument: the requirements
+run(() => call<unknown>(() => Db.expect()));
+// @ts-expect-error No overload
+call<void>(() => Db.expect());
 
 // A literal result is widened, and one of unknown type is taken as it is.
 typeOf(call(() => 0)).gives<number>();
