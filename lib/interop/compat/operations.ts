@@ -5,6 +5,8 @@ import { disregard } from "../../kernel/mod.ts";
 import { invoke } from "../../operations/call.ts";
 import { checkMembers } from "../../operations/combine.ts";
 import type { Yielded } from "./types.ts";
+import type { Effect, Requirement, Requirements } from "../../base/mod.ts";
+import type { Returning } from "../../operations/call.ts";
 
 /**
  * Calls an async function, and waits for its result. Unlike the `call` of
@@ -25,9 +27,17 @@ export function call<T, Args extends unknown[] = []>(
 export function call<T, Args extends unknown[] = []>(
   fn: (...args: Args) => Operation<T>,
 ): Operation<T>;
+/** The same for an operation that requires contexts or effects of `@espalier/core`. */
+export function call<
+  T,
+  Args extends unknown[] = [],
+  R extends Effect | Requirement<string, string> = never,
+>(
+  fn: (...args: Args) => Operation<T, R>,
+): Operation<T, Requirements<R>>;
 /** Calls a plain function. */
 export function call<T, Args extends unknown[] = []>(
-  fn: (...args: Args) => T,
+  fn: (...args: Args) => Returning<T>,
 ): Operation<T>;
 export function call(
   fn: (...args: unknown[]) => unknown,

@@ -26,6 +26,7 @@ import {
   until,
   useScope,
 } from "@espalier/core";
+import * as compat from "@espalier/core/compat";
 import {
   count,
   Db,
@@ -323,3 +324,16 @@ typeOf(api.operations.title).gives<string>();
 typeOf(api.operations.counted).gives<number, Db>();
 // @ts-expect-error Missing context: db
 run(() => api.operations.count());
+
+// The call of /compat runs an operation too, so it keeps the requirements.
+typeOf(compat.call(one)).gives<number>();
+typeOf(compat.call(() => "")).gives<string>();
+typeOf(compat.call(() => [1])).gives<number[]>();
+typeOf(compat.call(count)).gives<number, Db>();
+// @ts-expect-error Missing context: db
+run(() => compat.call(count));
+// @ts-expect-error Missing context: db
+run(() => compat.call(() => Db.expect()));
+typeOf(compat.call<void>(one)).gives<void>();
+// @ts-expect-error No overload
+compat.call<void>(count);
