@@ -8,7 +8,7 @@ import {
   type Scope,
   type Task,
 } from "../base/mod.ts";
-import type { Called, CallNeeds } from "../operations/call.ts";
+import type { Called, CallNeeds, Returning } from "../operations/call.ts";
 import {
   call,
   ensure,
@@ -69,7 +69,7 @@ export interface Cache<Key, Value> {
  * ```
  */
 export function useCache<Key, Returned>(
-  lookUp: (key: Key) => Returned,
+  lookUp: (key: Key) => Returning<Returned>,
   options: { ttl?: number; capacity?: number } = {},
 ): Operation<Cache<Key, Called<Returned>>, CallNeeds<Returned>> {
   const action = "make a cache";

@@ -87,7 +87,10 @@ class Execution implements Program, HostEvents {
 
   async run(body: Body): Promise<void> {
     const root = rootFrame();
-    const task = runTask(root, root.env, () => primitive(begin, this, body));
+    const start = (): Operation<void> => primitive(begin, this, body);
+    // The task is named after its function.
+    Object.defineProperty(start, "name", { value: body?.name || "main" });
+    const task = runTask(root, root.env, start);
     await task.catch((error) => {
       // Without failures this is only the halt. With them, even a `HaltError` is one.
       if (this.frame.failures) this.fail(error);

@@ -2,6 +2,7 @@
 // can import the first kind, and spell out the second.
 import type { Effect, Needs, Operation, Yielded } from "../base/mod.ts";
 import type { Subscription } from "../operations/mod.ts";
+import type { Returning } from "../operations/call.ts";
 
 /** An operation, and no built-in collection, whose iterators are iterable but need have no `throw`. */
 type Runnable = {
@@ -132,7 +133,7 @@ export interface Pipeline<out T, out R = never>
    * the order of the items.
    */
   map<Returned>(
-    fn: (item: T, index: number) => Returned,
+    fn: (item: T, index: number) => Returning<Returned>,
     options?: { concurrency?: number; ordered?: boolean },
   ): Pipeline<Outcome<Returned>, R | OutcomeNeeds<Returned>>;
 
@@ -142,7 +143,7 @@ export interface Pipeline<out T, out R = never>
   ): Pipeline<Kept, R>;
   /** The items for which `fn` gives a truthy value. */
   filter<Returned>(
-    fn: (item: T, index: number) => Returned,
+    fn: (item: T, index: number) => Returning<Returned>,
   ): Pipeline<T, R | OutcomeNeeds<Returned>>;
 
   /** The running total after each item, starting from `initial`. */
@@ -175,7 +176,7 @@ export interface Pipeline<out T, out R = never>
 
   /** Leaves out each item that equals the last item given, by `Object.is` unless `equals` says otherwise. */
   changes<Returned = boolean>(
-    equals?: (previous: T, item: T) => Returned,
+    equals?: (previous: T, item: T) => Returning<Returned>,
   ): Pipeline<T, R | OutcomeNeeds<Returned>>;
 
   /**
@@ -203,7 +204,7 @@ export interface Pipeline<out T, out R = never>
   ): Pipeline<Kept, R>;
   /** The items before the first for which `fn` gives a falsy value. */
   takeWhile<Returned>(
-    fn: (item: T, index: number) => Returned,
+    fn: (item: T, index: number) => Returning<Returned>,
   ): Pipeline<T, R | OutcomeNeeds<Returned>>;
 
   /** The items that come before `trigger` ends. It starts with the subscription, and is halted if the items end first. */
@@ -238,7 +239,7 @@ export interface Pipeline<out T, out R = never>
 
   /** Runs `fn` for each item, up to `concurrency` (1) at once. The first failure of `fn` halts the rest. */
   forEach<Returned>(
-    fn: (item: T, index: number) => Returned,
+    fn: (item: T, index: number) => Returning<Returned>,
     options?: { concurrency?: number },
   ): Operation<void, R | OutcomeNeeds<Returned>>;
 

@@ -36,7 +36,17 @@ export interface BddOptions extends TestOptions {
   clock?: "real" | "virtual";
 }
 
-/** Declares a test whose body may require `Held`. `options`, such as `timeout`, go to the runner. */
+/**
+ * Declares a test whose body may require `Held`. `options`, such as `timeout`, go to the runner.
+ *
+ * @example
+ * ```ts
+ * import { sleep } from "@espalier/core";
+ * import type { DeclareTest } from "@espalier/core/testing";
+ *
+ * const shared = (it: DeclareTest<never>) => it("waits", () => sleep(1));
+ * ```
+ */
 export interface DeclareTest<Held> {
   <R = never>(
     name: string,
@@ -49,7 +59,16 @@ export interface DeclareTest<Held> {
   ): void;
 }
 
-/** Declares a suite. */
+/**
+ * Declares a suite.
+ *
+ * @example
+ * ```ts
+ * import type { DeclareSuite } from "@espalier/core/testing";
+ *
+ * const shared = (describe: DeclareSuite) => describe("a store", () => {});
+ * ```
+ */
 export type DeclareSuite = (name: string, body: () => void) => void;
 
 /**

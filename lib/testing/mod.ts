@@ -11,7 +11,13 @@
  *
  * @module
  */
-export { type Bdd, bdd, type BddOptions } from "./bdd.ts";
+export {
+  type Bdd,
+  bdd,
+  type BddOptions,
+  type DeclareSuite,
+  type DeclareTest,
+} from "./bdd.ts";
 export { explore, type ExploreOptions } from "./explore.ts";
 export type { TestOptions } from "./options.ts";
 export { runTest } from "./run-test.ts";

@@ -20,4 +20,4 @@ export {
   useOperation,
   useSuspenseOperation,
 } from "./api.ts";
-export type { OperationState, ReactScope } from "./types.ts";
+export type { OperationState, ProviderProps, ReactScope } from "./types.ts";

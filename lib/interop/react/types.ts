@@ -29,7 +29,16 @@ export type OperationKey = readonly [
   ...deps: (string | number | bigint | boolean | null | undefined)[],
 ];
 
-/** The props of a provider that must supply `Own`, and can count on `Outer`. */
+/**
+ * The props of a provider that must supply `Own`, and can count on `Outer`.
+ *
+ * @example
+ * ```ts
+ * import type { ProviderProps } from "@espalier/core/react";
+ *
+ * const props: ProviderProps<[], never, never> = { bindings: [] };
+ * ```
+ */
 export interface ProviderProps<Bindings, Own, Outer> {
   /** What `provide` takes. They may be written inline. */
   bindings:
