@@ -11,6 +11,7 @@ import {
   refusal,
 } from "../../base/mod.ts";
 import { type EnvironmentRef, handleOf } from "../../kernel/mod.ts";
+import { borrowable } from "./shapes.ts";
 
 type Member = (...args: unknown[]) => unknown;
 type Layer = Partial<
@@ -85,14 +86,14 @@ export function createApi<A extends {}>(name: string, core: A): Api<A> {
   const operations = Object.entries(members).map(([member, value]) => [
     member,
     typeof value === "function"
-      ? (...args: unknown[]) => primitive(perform, member, args)
-      : primitive(perform, member, []),
+      ? (...args: unknown[]) => borrowable(primitive(perform, member, args))
+      : borrowable(primitive(perform, member, [])),
   ]);
   const api = {
     [KEY]: key,
     operations: Object.fromEntries(operations),
     around: (layer: unknown, options: unknown): Operation<unknown> =>
-      primitive(install, layer, options),
+      borrowable(primitive(install, layer, options)),
     invoke,
   };
   return api as Api<A>;

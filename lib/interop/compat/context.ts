@@ -1,4 +1,6 @@
 import * as core from "../../../mod.ts";
+import { lending } from "./shapes.ts";
+import { createQueue } from "./streams.ts";
 import type { Context } from "./types.ts";
 
 /**
@@ -14,10 +16,17 @@ import type { Context } from "./types.ts";
  * ```
  */
 export function createContext<T>(name: string, defaultValue?: T): Context<T> {
-  const context = defaultValue === undefined
-    ? core.createContext<T>(name)
-    : core.createContext<T>(name, defaultValue);
-  return context as unknown as Context<T>;
+  const context =
+    (defaultValue === undefined
+      ? core.createContext<T>(name)
+      : core.createContext<T>(name, defaultValue)) as unknown as Context<T>;
+  return Object.assign(context, {
+    get: lending(context.get),
+    set: lending(context.set),
+    expect: lending(context.expect),
+    delete: lending(context.delete),
+    with: lending(context.with),
+  });
 }
 
 /**
@@ -30,5 +39,5 @@ export function createContext<T>(name: string, defaultValue?: T): Context<T> {
  * await run(() => SignalQueueFactory.set(createQueue));
  * ```
  */
-export const SignalQueueFactory: Context<typeof core.createQueue> =
-  core.SignalQueueFactory;
+export const SignalQueueFactory: Context<typeof createQueue> =
+  /* @__PURE__ */ createContext(core.SignalQueueFactory.name, createQueue);

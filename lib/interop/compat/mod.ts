@@ -16,29 +16,7 @@
  *
  * @module
  */
-export {
-  action,
-  createChannel,
-  createQueue,
-  createSignal,
-  each,
-  Err,
-  lift,
-  main,
-  Ok,
-  on,
-  once,
-  resource,
-  scoped,
-  stream,
-  subscribe,
-  suspend,
-  unbox,
-  until,
-  useAbortSignal,
-  using,
-  withResolvers,
-} from "../../../mod.ts";
+export { createSignal, Err, main, Ok, unbox } from "../../../mod.ts";
 export type {
   Api,
   Around,
@@ -67,9 +45,29 @@ export {
   call,
   ensure,
   exit,
-  interval,
   race,
   sleep,
 } from "./operations.ts";
+export {
+  action,
+  lift,
+  resource,
+  scoped,
+  suspend,
+  until,
+  useAbortSignal,
+  using,
+  withResolvers,
+} from "./primitives.ts";
 export { createScope, global, run, spawn, useScope } from "./scope.ts";
+export {
+  createChannel,
+  createQueue,
+  each,
+  interval,
+  on,
+  once,
+  stream,
+  subscribe,
+} from "./streams.ts";
 export type { Context, Coroutine, Scope, Yielded } from "./types.ts";

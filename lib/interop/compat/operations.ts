@@ -1,9 +1,10 @@
 import * as core from "../../../mod.ts";
-import type { Operation, Result, Stream } from "../../../mod.ts";
+import type { Operation, Result } from "../../../mod.ts";
 import { checkFunction, primitive } from "../../base/mod.ts";
-import { disregard } from "../../kernel/mod.ts";
 import { invoke } from "../../operations/call.ts";
 import { checkMembers } from "../../operations/combine.ts";
+import { raceTogether } from "./race.ts";
+import { borrowable, lending } from "./shapes.ts";
 import type { Yielded } from "./types.ts";
 import type { Effect, Requirement, Requirements } from "../../base/mod.ts";
 import type { Returning } from "../../operations/call.ts";
@@ -44,7 +45,7 @@ export function call(
   ...args: unknown[]
 ): Operation<unknown> {
   checkFunction("call", fn);
-  return primitive(invoke, fn, args);
+  return borrowable(primitive(invoke, fn, args));
 }
 
 /**
@@ -61,7 +62,7 @@ export function call(
 export function all<Members extends readonly Operation<unknown>[] | []>(
   operations: Members,
 ): Operation<{ -readonly [K in keyof Members]: Yielded<Members[K]> }> {
-  return core.all(listed(operations)) as Operation<never>;
+  return borrowable(core.all(listed(operations))) as Operation<never>;
 }
 
 /**
@@ -77,7 +78,7 @@ export function all<Members extends readonly Operation<unknown>[] | []>(
 export function allSettled<Members extends readonly Operation<unknown>[] | []>(
   operations: Members,
 ): Operation<{ -readonly [K in keyof Members]: Result<Yielded<Members[K]>> }> {
-  return core.allSettled(listed(operations)) as Operation<never>;
+  return borrowable(core.allSettled(listed(operations))) as Operation<never>;
 }
 
 /**
@@ -96,46 +97,7 @@ export function race<Member extends Operation<unknown>>(
 ): Operation<Yielded<Member>> {
   const members = listed(operations);
   checkMembers("race", members);
-  return core.scoped(() => firstToReturn(members)) as Operation<never>;
-}
-
-interface Finish {
-  readonly index: number;
-  readonly value?: unknown;
-}
-
-/** The core halts losers one at a time, so one may run on while another closes. Effection halts them together. */
-function* firstToReturn(
-  members: readonly Operation<unknown>[],
-): Operation<unknown> {
-  const { operation, resolve } = core.withResolvers<Finish>("race");
-  try {
-    const tasks = [];
-    for (const [index, member] of members.entries()) {
-      tasks.push(yield* core.spawn(() => compete(member, index, resolve)));
-    }
-    const { index, value } = yield* operation;
-    tasks.splice(index, 1);
-    // All stop at once. The scope waits for them, and takes their errors.
-    for (const loser of tasks) loser.halt();
-    return value;
-  } finally {
-    for (const member of members) disregard(member);
-  }
-}
-
-function* compete(
-  member: Operation<unknown>,
-  index: number,
-  finish: (finish: Finish) => void,
-): Operation<void> {
-  try {
-    finish({ index, value: yield* member });
-  } catch (error) {
-    // The rest stop now. The error comes out of the race's scope.
-    finish({ index });
-    throw error;
-  }
+  return borrowable(primitive(raceTogether, members)) as Operation<never>;
 }
 
 /** Effection takes any iterable, whatever its types say. What is not one is left for the core to refuse. */
@@ -161,7 +123,7 @@ function listed(
 export function ensure(
   cleanup: () => Operation<unknown> | void,
 ): Operation<void> {
-  return core.ensure(cleanup);
+  return borrowable(core.ensure(cleanup));
 }
 
 /**
@@ -176,7 +138,7 @@ export function ensure(
  * ```
  */
 export function sleep(duration: number): Operation<void> {
-  return core.sleep(Number(duration) || 0);
+  return borrowable(core.sleep(Number(duration) || 0));
 }
 
 /**
@@ -193,21 +155,4 @@ export function sleep(duration: number): Operation<void> {
  * ```
  */
 export const exit: (status: number, message?: string) => Operation<void> =
-  core.exit;
-
-/**
- * A stream that ticks every `period` milliseconds.
- *
- * @example
- * ```ts
- * import { interval, run } from "@espalier/core/compat";
- *
- * await run(function* () {
- *   const ticks = yield* interval(1);
- *   yield* ticks.next();
- * });
- * ```
- */
-export function interval(period: number): Stream<void, never> {
-  return core.interval(Number(period) || 0);
-}
+  /* @__PURE__ */ lending(core.exit);

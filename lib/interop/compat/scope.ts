@@ -1,8 +1,10 @@
 import * as core from "../../../mod.ts";
-import type { Operation, Task } from "../../../mod.ts";
+import type { Future, Operation, Task } from "../../../mod.ts";
+import { handleOf } from "../../kernel/mod.ts";
 import { surround } from "./api.ts";
-import { converted, detachable } from "./shapes.ts";
+import { converted, detachable, detachableFuture } from "./shapes.ts";
 import type { OwnedScope, Scope } from "./types.ts";
+import { valuesOf } from "./values.ts";
 
 const adapted = /* @__PURE__ */ new WeakMap<core.Scope, Scope>();
 
@@ -21,7 +23,12 @@ function adapt(scope: core.Scope): Scope {
     hasOwn: (context) => scope.hasOwn(context),
     around: (api, ...options) => surround(scope, api, ...options),
   };
-  result = Object.assign(Object.create(scope) as core.Scope, methods) as Scope;
+  const shell: core.Scope = Object.create(scope, {
+    // Effection's types leave these two out, and packages read them all the same.
+    contexts: { value: valuesOf(handleOf("use a scope", scope).env) },
+    [Symbol.toStringTag]: { value: "Scope" },
+  });
+  result = Object.assign(shell, methods) as Scope;
   adapted.set(scope, result);
   return result;
 }
@@ -70,9 +77,13 @@ export function useScope(): Operation<Scope> {
 export function createScope(parent?: core.Scope): OwnedScope {
   const owned = core.createScope(parent);
   const scope = adapt(owned);
-  const pair = [scope, owned[1]];
+  let destruction: Future<void> | undefined;
+  const destroy = (): Future<void> =>
+    destruction ??= detachableFuture(owned[1]());
+  const pair = [scope, destroy];
   return Object.assign(scope, pair, {
     [Symbol.iterator]: () => pair.values(),
+    [Symbol.asyncDispose]: () => destroy().then(),
   }) as unknown as OwnedScope;
 }
 
