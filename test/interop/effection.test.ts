@@ -287,21 +287,76 @@ for (
     assert.equal(open, 0);
   });
 
+  test(`${name} gives each crossing a scope of its own, with its own contexts`, async () => {
+    const [Out, In] = [outer, inner].map((lib) => lib.createContext("user"));
+    await outer.run(function* () {
+      const scope = yield* cross(function* () {
+        return yield* inner.useScope();
+      });
+      yield* Out.set("ada");
+      const other = yield* outer.scoped(() =>
+        Out.with("bob", () => cross(inner.useScope()))
+      );
+      assert.notEqual(scope, other);
+      assert.equal(scope.get(In), "ada");
+    });
+  });
+
+  test(`${name} does not throw the crash of an earlier crossing's task at a later one`, async () => {
+    const task = outer.run(function* () {
+      const scope = yield* cross(inner.useScope());
+      turn().then(() =>
+        scope.run(() => inner.call(() => Promise.reject(boom)))
+      );
+      try {
+        yield* cross(inner.suspend());
+      } catch {
+        return "swallowed";
+      }
+    });
+    assert.equal(await failure(task), boom);
+  });
+
+  test(`${name} keeps a resource open for the caller's finally when a task beside it crashes`, async () => {
+    const log = [];
+    const task = outer.run(function* () {
+      yield* cross(function* () {
+        yield* useThing(inner, log, "thing");
+        yield* inner.spawn(() =>
+          inner.call(() => turn().then(() => Promise.reject(boom)))
+        );
+      });
+      try {
+        yield* outer.suspend();
+      } finally {
+        log.push("finally");
+      }
+    });
+    assert.equal(await failure(task), boom);
+    assert.deepEqual(log, ["finally", "thing closed"]);
+  });
+
+  test(`${name} closes a resource from further in only after the resource that uses it`, async () => {
+    const log = [];
+    await outer.run(() =>
+      cross(inner.resource(function* (provide) {
+        yield* back(useThing(outer, log, "used"));
+        try {
+          yield* provide();
+        } finally {
+          yield* back(pause(outer));
+          log.push("user closed");
+        }
+      }))
+    );
+    assert.deepEqual(log, ["user closed", "used closed"]);
+  });
+
   test(`${name} refuses what is not an operation`, () => {
     assert.throws(() => cross(7), /expected a function, received 7/);
     assert.throws(() => cross(async () => {}), /async function/);
   });
 }
-
-test("a loop of fromEffection calls uses one Effection task", async () => {
-  const scopes = new Set();
-  await espalier.run(function* () {
-    for (let n = 0; n < 20; n++) {
-      scopes.add(yield* fromEffection(effection.useScope()));
-    }
-  });
-  assert.equal(scopes.size, 1);
-});
 
 test("a loop of toEffection calls leaves no task behind", async () => {
   await effection.run(function* () {
@@ -313,6 +368,83 @@ test("a loop of toEffection calls leaves no task behind", async () => {
       0,
     );
   });
+});
+
+test("a scope from fromEffection keeps the value that `with` gave it", async () => {
+  const User = espalier.createContext("user");
+  await espalier.run(function* () {
+    const scope = yield* User.with(
+      "ada",
+      () => fromEffection(effection.useScope()),
+    );
+    yield* User.with("bob", () => fromEffection(pause(effection)));
+    assert.equal(scope.get(effection.createContext("user")), "ada");
+  });
+});
+
+test("a scope from toEffection starts nothing once the caller's has ended", async () => {
+  const take = () => toEffection(espalier.useScope());
+  for (
+    const task of [
+      effection.run(take),
+      espalier.run(() => fromEffection(take)),
+    ]
+  ) {
+    await assert.rejects(
+      (await task).run(espalier.suspend),
+      /its scope has closed/,
+    );
+  }
+});
+
+test("the teardown errors of several Effection resources are all kept", async () => {
+  const errors = [boom, "text"];
+  const task = espalier.run(() =>
+    fromEffection(function* () {
+      for (const error of errors) {
+        yield* effection.ensure(() => {
+          throw error;
+        });
+      }
+    })
+  );
+  assert.deepEqual(espalier.causes(await failure(task)), ["text", boom]);
+});
+
+test("a loop of crossings that never wait lets a timer fire", async () => {
+  function* spin() {
+    for (;;) yield* fromEffection(effection.call(() => {}));
+  }
+  assert.equal(
+    await espalier.run(() => espalier.race([spin(), espalier.sleep(1)])),
+    undefined,
+  );
+});
+
+test("an escape from cleanup gets out, on whichever side the cleanup is", async () => {
+  const stop = espalier.createEffect("stop");
+  const escape = () => toEffection(stop());
+  const places = {
+    ours: () => espalier.ensure(() => fromEffection(escape)),
+    "a shield": () => espalier.shield(fromEffection(escape)),
+    "a member, in ours": () =>
+      espalier.ensure(() => fromEffection(effection.all([escape()]))),
+    "Effection's, left behind": () => fromEffection(effection.ensure(escape)),
+    "Effection's, in a scope": () =>
+      fromEffection(effection.scoped(() => effection.ensure(escape))),
+    "ours, beyond Effection": () =>
+      fromEffection(toEffection(espalier.ensure(stop))),
+    "ours, in a scope beyond Effection": () =>
+      fromEffection(toEffection(espalier.scoped(() => espalier.ensure(stop)))),
+    "two crossings away": () =>
+      espalier.ensure(() => fromEffection(toEffection(fromEffection(escape)))),
+  };
+  for (const [place, body] of Object.entries(places)) {
+    const got = await espalier.run(() =>
+      espalier.provide(body, stop.escape(() => place))
+    );
+    assert.equal(got, place);
+  }
 });
 
 test("an Effection resource still works in the finally of a halted caller", async () => {

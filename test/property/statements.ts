@@ -105,7 +105,7 @@ function check(flow: Flow): void {
 }
 
 /** Runs one boundary, and checks that its result is its body's. */
-function* boundary(
+export function* boundary(
   inner: Flow,
   operation: Operation<unknown>,
   regions = [inner.region],
@@ -237,7 +237,8 @@ type Interpreter = (
   second: Code,
 ) => Operation<unknown>;
 
-const STATEMENTS: Record<Kind, Interpreter> = {
+/** A test may add kinds of its own. */
+export const STATEMENTS: Record<Kind, Interpreter> = {
   sleep: (flow, variant) => wait(flow, sleep(variant % 3)),
 
   lift: (flow) => wait(flow, pass()),
