@@ -24,12 +24,15 @@ for (const [name, lib] of Object.entries(libraries)) {
     allSettled,
     call,
     createApi,
+    createChannel,
     createContext,
     createScope,
     createSignal,
+    each,
     ensure,
     global,
     interval,
+    lift,
     race,
     resource,
     run,
@@ -147,6 +150,169 @@ for (const [name, lib] of Object.entries(libraries)) {
       });
     });
 
+    test("another object can borrow the iterator of an operation, a task or a halt", async () => {
+      const Name = createContext("name", 1), latch = lib.withResolvers();
+      const Api = createApi("borrowed", { one: 1, get: () => 1 });
+      const one = () => call(() => 1);
+      const numbers = async function* () {};
+      latch.resolve();
+      await run(function* () {
+        for (
+          const operation of [
+            latch.operation,
+            lib.action((resolve) => (resolve(), () => {})),
+            lib.until(Promise.resolve()),
+            lib.useAbortSignal(),
+            lib.on(new EventTarget(), "ping"),
+            lib.stream(numbers()),
+            lib.subscribe(numbers()).next(),
+            each(lib.stream(numbers())),
+            interval(1000),
+            sleep(0),
+            one(),
+            lift(one)(),
+            scoped(one),
+            spawn(one),
+            resource((provide) => provide()),
+            ensure(() => {}),
+            createSignal(),
+            createChannel(),
+            createChannel().send(),
+            Name.get(),
+            Name.set(2),
+            Name.expect(),
+            Name.delete(),
+            Api.around({}),
+            Api.operations.one,
+            Api.operations.get(),
+            run(one),
+            run(suspend).halt(),
+            [...createScope()][1](),
+          ]
+        ) yield* { [Symbol.iterator]: operation[Symbol.iterator] };
+        const borrowed = { [Symbol.iterator]: run(one)[Symbol.iterator] };
+        assert.deepEqual(yield* all([borrowed, call(() => borrowed)]), [1, 1]);
+      });
+    });
+
+    test("scope.contexts has the scope's own values, and inherits from its parent's", async () => {
+      const [A, B] = ["a", "b"].map((name) => createContext(name));
+      const own = ({ contexts }) =>
+        Object.entries(contexts).filter(([name]) => name.length === 1);
+      await run(function* () {
+        const parent = yield* useScope();
+        yield* A.set("outer");
+        yield* yield* spawn(function* () {
+          const scope = yield* useScope(), { contexts } = scope;
+          assert.equal(Object.getPrototypeOf(contexts), parent.contexts);
+          assert.deepEqual([
+            own(scope),
+            contexts.a,
+            "a" in contexts,
+            "b" in contexts,
+          ], [[], "outer", true, false]);
+          contexts.a = "inner";
+          parent.set(B, "late");
+          assert.deepEqual([yield* A.get(), contexts.b, own(scope)], [
+            "inner",
+            "late",
+            [["a", "inner"]],
+          ]);
+          yield* B.with("layer", function* () {
+            const inside = yield* useScope();
+            assert.deepEqual(own(inside), [["a", "inner"], ["b", "layer"]]);
+            assert.equal(
+              Object.getPrototypeOf(inside.contexts),
+              parent.contexts,
+            );
+          });
+          delete contexts.a;
+          assert.equal(yield* A.get(), "outer");
+        });
+      });
+      assert.equal(Object.getPrototypeOf(global.contexts), null);
+    });
+
+    for (
+      const [how, create] of Object.entries({
+        lift: () => {
+          const signal = createSignal();
+          return { ...signal, send: lift(signal.send) };
+        },
+        "a channel": createChannel,
+      })
+    ) {
+      test(`a job that posts another with ${how} ends before that one begins`, async () => {
+        const log = [], jobs = create();
+        await run(function* () {
+          const subscription = yield* jobs;
+          const job = (n) =>
+            function* () {
+              log.push(`begin ${n}`);
+              if (n === 1) yield* jobs.send(2);
+              log.push(`end ${n}`);
+            };
+          yield* spawn(job(1));
+          yield* yield* spawn(job((yield* subscription.next()).value));
+        });
+        assert.deepEqual(log, ["begin 1", "end 1", "begin 2", "end 2"]);
+      });
+    }
+
+    test("every halt reports a failed teardown, whoever began it", async () => {
+      function* failToClose() {
+        yield* ensure(() => lib.unbox(lib.Err(boom)));
+        yield* suspend();
+      }
+      let child;
+      const parent = run(function* () {
+        child = yield* spawn(failToClose);
+        yield* suspend();
+      });
+      const [scope, destroy] = createScope();
+      scope.run(failToClose);
+      for (
+        const halt of [parent.halt, parent.halt, child.halt, destroy, destroy]
+      ) {
+        assert.equal(await failure(halt()), boom);
+      }
+    });
+
+    test("halting a task that failed by itself reports nothing", async () => {
+      const task = run(() => call(() => Promise.reject(boom)));
+      assert.equal(await failure(task), boom);
+      assert.deepEqual([await task.halt(), await task.halt()], [
+        undefined,
+        undefined,
+      ]);
+    });
+
+    test("the losers of a race close at the same time", async () => {
+      const log = [];
+      function* loser(name) {
+        try {
+          yield* suspend();
+        } finally {
+          log.push("closing");
+          yield* call(turn);
+          log.push(name);
+        }
+      }
+      await run(() => race([loser("closed"), call(turn), loser("closed")]));
+      assert.deepEqual(log, ["closing", "closing", "closed", "closed"]);
+    });
+
+    test("each.next() outside a loop is named for whether there has been one", async () => {
+      await assert.rejects(run(each.next), { name: "MissingContextError" });
+      await assert.rejects(
+        run(function* () {
+          for (const _ of yield* each(interval(1))) break;
+          yield* each.next();
+        }),
+        { name: "IterationError" },
+      );
+    });
+
     test("every member of an API is an operation, and middleware may change or answer it", async () => {
       const Api = createApi("members", {
         limit: 1,
@@ -220,6 +386,82 @@ test("middleware that a parent adds later reaches its children, once", () => {
     Api.invoke(child, "toString", []),
   ], ["parent child core", "own"]);
   return parent[Symbol.asyncDispose]();
+});
+
+test("the members of a halted race stop at once, at any depth, and take no item", async () => {
+  const { call, createQueue, ensure, race, run, suspend } = compat;
+  const queue = createQueue();
+  function* slowToClose() {
+    yield* ensure(() => call(turn));
+    yield* suspend();
+  }
+  const task = run(() =>
+    race([queue.next(), race([queue.next(), suspend()]), slowToClose()])
+  );
+  const halted = task.halt();
+  queue.add(1), queue.add(2);
+  await halted;
+  assert.deepEqual(await run(() => race([queue.next(), call(turn)])), {
+    done: false,
+    value: 1,
+  });
+});
+
+test("tasks that are ready still run before the caller of lift or send goes on", async () => {
+  const { createChannel, each, lift, run, spawn } = compat;
+  const log = [],
+    channel = createChannel(),
+    note = lift((entry) => log.push(entry));
+  await run(function* () {
+    yield* spawn(() => note("started"));
+    yield* lift(() => {})();
+    log.push("went on");
+    yield* spawn(function* () {
+      for (const item of yield* each(channel)) {
+        yield* note(item);
+        yield* each.next();
+      }
+    });
+    for (const item of [1, 2, 3]) yield* channel.send(item);
+  });
+  assert.deepEqual(log, ["started", "went on", 1, 2, 3]);
+});
+
+test("a loop of lifts lets a timer fire", async () => {
+  const { lift, race, run, sleep } = compat;
+  function* spin() {
+    for (;;) yield* lift(() => {})();
+  }
+  assert.equal(await run(() => race([spin(), sleep(1)])), undefined);
+});
+
+test("scope.contexts lists a lazy context without building it", async () => {
+  const Lazy = espalier.createContext("lazy");
+  await espalier.run(() =>
+    espalier.provide(function* () {
+      const { contexts } = yield* compat.useScope();
+      const links = [];
+      for (let link = contexts; link; link = Object.getPrototypeOf(link)) {
+        links.push(link);
+      }
+      assert.deepEqual(links.flatMap(Object.keys), ["lazy"]);
+      assert.throws(() => contexts.lazy, /not built yet/);
+      yield* Lazy.expect();
+      assert.equal(contexts.lazy, "built");
+    }, Lazy.lazy(() => espalier.call(() => "built")))
+  );
+});
+
+test("compat's each.next() continues a loop of the root's", async () => {
+  const items = [], queue = compat.createQueue();
+  queue.add(1), queue.add(2), queue.close();
+  await compat.run(function* () {
+    for (const item of yield* espalier.each(queue)) {
+      items.push(item);
+      yield* compat.each.next();
+    }
+  });
+  assert.deepEqual(items, [1, 2]);
 });
 
 test("a race reports the cleanup errors of its losers", async () => {

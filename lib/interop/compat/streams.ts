@@ -2,6 +2,7 @@ import * as core from "../../../mod.ts";
 import type { Channel, Operation, Queue, Stream } from "../../../mod.ts";
 import { primitive, type Run } from "../../base/mod.ts";
 import { currentFrame } from "../../kernel/mod.ts";
+import type { Source } from "../../streams/types.ts";
 import { callAndGiveWay, letAllRun } from "./order.ts";
 import { borrowable, lending } from "./shapes.ts";
 
@@ -73,7 +74,7 @@ export function createQueue<T, TClose = void>(): Queue<T, TClose> {
  * ```
  */
 export const each: typeof core.each = /* @__PURE__ */ Object.assign(
-  <T, R, Q>(source: core.Source<T, unknown, R, Q>) =>
+  <T, R, Q>(source: Source<T, unknown, R, Q>) =>
     borrowable(primitive(beginLoop<Iterable<T>>, core.each(source))),
   { next: () => borrowable(primitive(advanceLoop)) },
 );
