@@ -15,10 +15,12 @@ function randomOf(seed) {
   };
 }
 
-const SIGNALLING = "send broadcast add take resolve await halt join".split(" ");
+const SIGNALLING =
+  "send put broadcast add take resolve await halt haltTwice join pool handshake"
+    .split(" ");
 const LEAVES = [
   ...SIGNALLING,
-  ..."log wait wait get set ensure throw".split(" "),
+  ..."log wait wait borrow get set set walk ensure throw throw".split(" "),
 ];
 const GROUPS = ["all", "race", "allSettled"];
 const BRANCHES = [
@@ -40,9 +42,9 @@ export function generate(seed) {
   const random = randomOf(seed);
   let ids = 0;
   const some = (count, make) => Array.from({ length: count }, make);
-  const block = (depth, around) =>
-    some(1 + random(4), () => statement(depth, around));
-  function statement(depth, around) {
+  const block = (depth, around, groups = []) =>
+    some(1 + random(4), () => statement(depth, around, groups));
+  function statement(depth, around, groups) {
     const banned = around.flatMap((kind) => BANNED_INSIDE[kind] ?? []);
     const kinds = (depth > 0 && random(2) ? BRANCHES : LEAVES).filter((kind) =>
       !banned.includes(kind)
@@ -51,15 +53,23 @@ export function generate(seed) {
     const count = GROUPS.includes(kind)
       ? 1 + random(3)
       : Number(BRANCHES.includes(kind));
+    const id = ++ids;
+    const inner = kind === "spawn"
+      ? []
+      : GROUPS.includes(kind) || kind === "each"
+      ? [...groups, id]
+      : groups;
     return {
       kind,
-      id: ++ids,
+      id,
+      /** The groups that are waiting for it. */
+      groups,
       pick: random(6),
       inGroup: around.some((kind) => GROUPS.includes(kind) || kind === "each"),
       inChild: around.some((kind) =>
         !["scoped", "call", "catch", "finally"].includes(kind)
       ),
-      blocks: some(count, () => block(depth - 1, [...around, kind])),
+      blocks: some(count, () => block(depth - 1, [...around, kind], inner)),
     };
   }
   return [...block(3, []), ...block(3, [])];
@@ -83,6 +93,21 @@ export async function trace(lib, program) {
       return () => timers.delete(timer);
     });
 
+  // "Halting all and race": on Effection a member runs on while another closes.
+  // There the caller's finally comes first, so it can stop them. On compat it comes too late to.
+  const left = new Set();
+  function* group(id, operation) {
+    left.delete(id);
+    try {
+      return yield* operation;
+    } finally {
+      left.add(id);
+    }
+  }
+  function* stopIfLeft(groups) {
+    if (groups.some((id) => left.has(id))) yield* lib.suspend();
+  }
+
   // "Order among ready tasks": a task that starts, wakes or is woken then waits for a turn of its own.
   function* task(statements) {
     yield* wait(statements[0].id, 0);
@@ -90,9 +115,11 @@ export async function trace(lib, program) {
   }
   function* block(statements, tasks = []) {
     for (const statement of statements) {
-      const { kind, id } = statement;
+      const { kind, id, groups } = statement;
+      yield* stopIfLeft(groups);
       const result = yield* perform(statement, tasks);
       if (SIGNALLING.includes(kind)) yield* wait(id, 0);
+      yield* stopIfLeft(groups);
       log(id, `${kind} ${JSON.stringify(result)}`);
     }
     return statements[0].id;
@@ -116,6 +143,7 @@ export async function trace(lib, program) {
     let turns = pick;
     for (const item of yield* lib.each(pick % 2 ? signal : channel)) {
       yield* wait(id, 0);
+      yield* stopIfLeft(blocks[0][0].groups);
       log(id, `item ${item}`);
       yield* block(blocks[0]);
       if (--turns < 1) break;
@@ -123,11 +151,78 @@ export async function trace(lib, program) {
     }
   }
 
+  /** Each job posts the next, and must end before that one begins. */
+  function* pool({ id, pick }) {
+    const jobs = lib.createSignal(), subscription = yield* jobs;
+    jobs.send(0);
+    for (let job = 0; job <= pick; job++) {
+      yield* subscription.next();
+      yield* lib.spawn(function* () {
+        log(id, `begin ${job}`);
+        yield* lib.lift(jobs.send)(job + 1);
+        log(id, `end ${job}`);
+      });
+    }
+    yield* wait(id, 0);
+  }
+  /** The parent subscribes afresh for each message, and acknowledges the last in between. */
+  function* handshake({ id, pick }) {
+    const messages = lib.createSignal(), acks = lib.createChannel();
+    const ack = pick % 2 ? acks.send : lib.lift(() => {});
+    yield* lib.spawn(function* () {
+      for (let n = 0; n <= pick; n++) yield* lib.lift(messages.send)(n);
+    });
+    for (let n = 0; n <= pick; n++) {
+      log(id, `heard ${(yield* (yield* messages).next()).value}`);
+      yield* ack();
+    }
+  }
+  function* haltTwice({ id }) {
+    let failing = false;
+    const child = yield* lib.spawn(function* () {
+      yield* lib.ensure(() =>
+        failing && lib.unbox(lib.Err(new Error(`#${id}`)))
+      );
+      yield* lib.suspend();
+    });
+    yield* wait(id, 0);
+    failing = true;
+    const messages = [];
+    while (messages.length < 2) {
+      try {
+        messages.push(yield* child.halt());
+      } catch (error) {
+        messages.push(error.message);
+      }
+    }
+    return messages;
+  }
+  function* walk() {
+    const values = [];
+    let link = (yield* lib.useScope()).contexts;
+    for (; link; link = Object.getPrototypeOf(link)) {
+      if (Object.hasOwn(link, Value.name)) values.push(link[Value.name]);
+    }
+    return values;
+  }
+
   function* perform(statement, tasks) {
     const { kind, id, pick, blocks } = statement, [body] = blocks;
     switch (kind) {
       case "wait":
         return yield* wait(id, pick);
+      case "borrow":
+        return yield* { [Symbol.iterator]: wait(id, pick)[Symbol.iterator] };
+      case "walk":
+        return yield* walk();
+      case "put":
+        return yield* lib.lift(signal.send)(id);
+      case "pool":
+        return yield* lib.scoped(() => pool(statement));
+      case "handshake":
+        return yield* lib.scoped(() => handshake(statement));
+      case "haltTwice":
+        return yield* haltTwice(statement);
       case "get":
         return yield* Value.get();
       case "set":
@@ -163,11 +258,12 @@ export async function trace(lib, program) {
         return yield* lib.call(() => block(body, tasks));
       case "all":
       case "race":
-        return yield* lib[kind](blocks.map(task));
+        return yield* group(id, lib[kind](blocks.map(task)));
       case "allSettled":
         // "allSettled": the crash of a member's child is that member's result.
-        return yield* lib.allSettled(
-          blocks.map((body) => lib.scoped(() => task(body))),
+        return yield* group(
+          id,
+          lib.allSettled(blocks.map((body) => lib.scoped(() => task(body)))),
         );
       case "resource":
         return yield* lib.resource(function* (provide) {
@@ -195,7 +291,7 @@ export async function trace(lib, program) {
         // "Context.with": tasks that are running already do not see the value.
         return yield* lib.scoped(() => Value.with(id, () => block(body)));
       case "each":
-        return yield* lib.race([wait(id, 20), loop(statement)]);
+        return yield* group(id, lib.race([wait(id, 20), loop(statement)]));
     }
   }
 
