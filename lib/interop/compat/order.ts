@@ -9,12 +9,7 @@
  * @module
  */
 import { primitive } from "../../base/mod.ts";
-import {
-  BEHIND,
-  currentFrame,
-  type EnvironmentRef,
-  LAST,
-} from "../../kernel/mod.ts";
+import { currentFrame, type EnvironmentRef, Place } from "../../kernel/mod.ts";
 import { giveWay, startGivingWay } from "../../operations/give-way.ts";
 import { scopeLink } from "./values.ts";
 
@@ -44,10 +39,10 @@ export function* callAndGiveWay<T>(fn: () => T): Generator<unknown, T> {
       !unwoken.includes(ancestor);
     let checked = clock;
     const value = fn();
-    yield* primitive(startGivingWay, BEHIND);
+    yield* primitive(startGivingWay, Place.Behind);
     while (ancestorsGivingWay(env, checked).some(woken)) {
       checked = clock;
-      yield* primitive(startGivingWay, LAST);
+      yield* primitive(startGivingWay, Place.Last);
     }
     return value;
   } finally {

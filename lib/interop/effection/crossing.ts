@@ -11,6 +11,7 @@ import {
   startWait,
   stopTogether,
   type WaitKind,
+  waitKind,
 } from "../../kernel/mod.ts";
 import { inheritOurs } from "./contexts.ts";
 import {
@@ -184,7 +185,7 @@ const currentRoutine: effection.Effect<effection.Coroutine> = {
 
 type Start = (done: () => void) => void;
 
-const underEffection: WaitKind<void, Start, Crossing> = {
+const underEffection: WaitKind<void, Start, Crossing> = waitKind({
   describe: () => "effection",
   external: true,
   // No other task comes between the caller and what the operation took from a queue.
@@ -193,8 +194,7 @@ const underEffection: WaitKind<void, Start, Crossing> = {
   begin(wait): void {
     wait.subject(() => batchCallback(() => wait.resolve(), undefined));
   },
-  end: nothing,
-};
+});
 
 function waitFor(start: Start, crossing?: Crossing): Operation<void> {
   return primitive(() => startWait(underEffection, start, crossing));

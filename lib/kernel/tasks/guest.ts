@@ -1,4 +1,4 @@
-import { nothing, primitive } from "../../base/mod.ts";
+import { primitive } from "../../base/mod.ts";
 import type { Environment } from "../contexts/environment.ts";
 import { stuckBehind } from "../extensions/deadlock.ts";
 import type { EnvironmentRef, FiberRef, FrameRef, Owner } from "../refs.ts";
@@ -7,7 +7,7 @@ import { currentFiber, kernel } from "../state.ts";
 import { Fiber } from "../tree/fiber.ts";
 import type { Child } from "../tree/finalizer.ts";
 import type { Frame } from "../tree/frame.ts";
-import { Wait, type WaitKind } from "../waiting/wait.ts";
+import { Wait, type WaitKind, waitKind } from "../waiting/wait.ts";
 
 /**
  * A fiber that another runtime starts and closes.
@@ -37,11 +37,9 @@ export interface GuestOwner extends Owner<undefined> {
   hasEnded(): boolean;
 }
 
-const vacancy: WaitKind<void> = {
+const vacancy: WaitKind<void> = /* @__PURE__ */ waitKind({
   describe: () => "suspend",
-  begin: nothing,
-  end: nothing,
-};
+});
 
 class GuestFiber extends Fiber implements GuestRef {
   declare readonly owner: GuestOwner;

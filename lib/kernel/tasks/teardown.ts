@@ -1,8 +1,8 @@
 import { merge, type Task } from "../../base/mod.ts";
 import type { FiberRef, FrameRef } from "../refs.ts";
-import { CLOSING } from "../status.ts";
+import { Phase } from "../status.ts";
 import type { Frame } from "../tree/frame.ts";
-import { REJECTED } from "../waiting/future.ts";
+import { Fate } from "../waiting/future.ts";
 import { Halting, TaskHandle } from "./task.ts";
 
 /** Makes every later `halt()` of `task` fail if its teardown has, whether a `halt()` or its closing scope began that teardown. */
@@ -16,11 +16,12 @@ function settleAndRemember(
   parent: FrameRef,
 ): void {
   let halting = this.watchers?.halting;
-  const closing = (parent as Frame).state === CLOSING && fiber.wasStopped();
+  const closing = (parent as Frame).phase === Phase.Closing &&
+    fiber.wasStopped();
   if (!halting && closing && fiber.failures) {
     halting = new Halting(undefined);
     halting.reject(merge(fiber.failures));
   }
   TaskHandle.prototype.settled.call(this, fiber, parent);
-  if (halting?.state === REJECTED) this.watch().halting = halting;
+  if (halting?.state === Fate.Rejected) this.watch().halting = halting;
 }
