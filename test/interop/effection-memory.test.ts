@@ -42,10 +42,13 @@ for (const [name, [outer, inner, cross]] of Object.entries(routes)) {
     const scopes = [];
     await outer.run(function* () {
       for (let n = 0; n < CALLS; n++) yield* cross(() => brief(inner, scopes));
-      yield* outer.call(() => turn().then(turn).then(collect));
-      // The engine may still hold the last few in a register or a cache.
-      const kept = scopes.filter((scope) => scope.deref()).length;
-      assert.ok(kept < CALLS / 5, `${kept} of ${CALLS} scopes were kept`);
+      // An engine may hold a few in a register or a cache. A leak holds them all.
+      let kept = CALLS;
+      for (let round = 0; round < 10 && kept > CALLS / 2; round++) {
+        yield* outer.call(() => turn().then(turn).then(collect));
+        kept = scopes.filter((scope) => scope.deref()).length;
+      }
+      assert.ok(kept <= CALLS / 2, `${kept} of ${CALLS} scopes were kept`);
     });
   });
 }

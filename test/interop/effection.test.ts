@@ -306,7 +306,7 @@ for (
     const task = outer.run(function* () {
       const scope = yield* cross(inner.useScope());
       turn().then(() =>
-        scope.run(() => inner.call(() => Promise.reject(boom)))
+        void scope.run(() => inner.call(() => Promise.reject(boom)))
       );
       try {
         yield* cross(inner.suspend());

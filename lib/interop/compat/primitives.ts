@@ -78,9 +78,9 @@ export const scoped: typeof core.scoped = /* @__PURE__ */ lending(core.scoped);
  *
  * @example
  * ```ts
- * import { run, spawn, suspend } from "@espalier/core/compat";
+ * import { run, suspend } from "@espalier/core/compat";
  *
- * await run(() => spawn(suspend));
+ * await run(suspend).halt();
  * ```
  */
 export const suspend: typeof core.suspend = /* @__PURE__ */ lending(
