@@ -70,16 +70,6 @@ export const OWN_JOBS = {
     size: 100_000,
     expected: (n) => 7 * n,
   },
-  declared: {
-    title: "call of a generator function declared once",
-    size: 20_000,
-    expected: series,
-  },
-  closure: {
-    title: "call of a generator closure made each time",
-    size: 20_000,
-    expected: series,
-  },
 };
 
 export const ALL_JOBS = {

@@ -6,23 +6,31 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.mjs";
-import { EXTRA_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
+import { EVERYDAY_JOBS, EXTRA_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
 import { RUNTIMES, tables } from "./report.mjs";
 import { bundleSizes } from "./size.mjs";
 
 const USAGE =
-  `Usage: deno task bench [--hosts node,deno,bun] [--items 5000] [--write]
+  `Usage: deno task bench [--hosts node24,node,deno,bun] [--items 5000] [--write]
 
-  --hosts   where to run; by default, all that are installed
+  --hosts   where to run; by default, all four. "node" is the one on PATH
   --items   the size of each job
   --write   put the results into docs/performance.md and its chart`;
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
+/** The path of a host that comes as an npm package, or `undefined` without npm. */
+function fetched(name, version) {
+  const script = "process.stdout.write(process.execPath)";
+  const args = ["-y", `${name}@${version}`, "-e", script];
+  return spawnSync("npx", args, { encoding: "utf8" }).stdout || undefined;
+}
+
 const HOSTS = {
-  node: ["node", "--expose-gc"],
-  deno: [process.execPath, "run", "-A", "--v8-flags=--expose-gc"],
-  bun: ["bun", "--expose-gc"],
+  node24: () => [fetched("node", "24.20.0"), "--expose-gc"],
+  node: () => ["node", "--expose-gc"],
+  deno: () => [process.execPath, "run", "-A", "--v8-flags=--expose-gc"],
+  bun: () => [fetched("bun", "1.4.5") ?? "bun", "--expose-gc"],
 };
 
 function stop(message) {
@@ -31,6 +39,7 @@ function stop(message) {
 }
 
 function versionOf(command) {
+  if (!command) return;
   return spawnSync(command, ["--version"], { encoding: "utf8" }).stdout?.match(
     /\d+\.\d+\.\d+/,
   )?.[0];
@@ -53,21 +62,19 @@ function readOptions() {
   if (!Number.isInteger(items) || items < 1) {
     stop(`--items must be a whole number above 0, received ${values.items}`);
   }
-  const installed = Object.keys(HOSTS).filter((host) =>
-    versionOf(HOSTS[host][0])
-  );
-  const hosts = values.hosts?.split(",") ?? installed;
-  for (const host of hosts) {
-    if (!installed.includes(host)) {
-      stop(`${host} is not among the installed hosts: ${installed}`);
-    }
-  }
+  const names = values.hosts?.split(",") ?? Object.keys(HOSTS);
+  const hosts = names.flatMap((name) => {
+    const command = Object.hasOwn(HOSTS, name) ? HOSTS[name]() : [];
+    const version = versionOf(command[0]);
+    if (version) return [{ name, command, version }];
+    return values.hosts ? stop(`${name} is not a host that is installed`) : [];
+  });
   return { hosts, items, write: values.write };
 }
 
 function measure(host, runtime, items, ...jobs) {
-  console.error(`${host}: ${runtime}, ${items} × ${jobs.join(" ")}`);
-  const [command, ...flags] = HOSTS[host];
+  console.error(`${host.name}: ${runtime}, ${items} × ${jobs.join(" ")}`);
+  const [command, ...flags] = host.command;
   const args = [...flags, "bench/worker.mjs", runtime, String(items), ...jobs];
   return JSON.parse(
     execFileSync(command, args, {
@@ -81,12 +88,10 @@ function measure(host, runtime, items, ...jobs) {
 const byKey = (keys, value) =>
   Object.fromEntries(keys.map((key) => [key, value(key)]));
 
-const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
-
-/** The median of three processes for each key, taking turns, since a machine's speed drifts. */
+/** The best of five processes for each key, taking turns, since a shared machine is only ever slowed. */
 function steadily(keys, value) {
-  const rounds = [0, 1, 2].map(() => byKey(keys, value));
-  return byKey(keys, (key) => median(rounds.map((round) => round[key])));
+  const rounds = [0, 1, 2, 3, 4].map(() => byKey(keys, value));
+  return byKey(keys, (key) => Math.min(...rounds.map((round) => round[key])));
 }
 
 function measureHost(host, items) {
@@ -95,27 +100,28 @@ function measureHost(host, items) {
     runtime !== "promises"
   );
   const one = (runtime, size, job) => measure(host, runtime, size, job)[job];
+  const rivals = (job) =>
+    steadily(["espalier", "effect"], (runtime) => one(runtime, items, job));
   return {
-    name: `${host[0].toUpperCase()}${host.slice(1)}`,
-    version: versionOf(HOSTS[host][0]),
+    name: `${host.name[0].toUpperCase()}${
+      host.name.slice(1).replace(/\d+/, "")
+    }`,
+    version: host.version,
+    everyday: byKey(Object.keys(EVERYDAY_JOBS), rivals),
     alone: byKey([...jobs, ...Object.keys(EXTRA_JOBS)], (job) => ({
-      ...steadily(
-        ["espalier", "effect"],
-        (runtime) => one(runtime, items, job),
-      ),
+      ...rivals(job),
       ...byKey(
         ["effection", "promises"],
         (runtime) => one(runtime, items, job),
       ),
     })),
     mixed: byKey(
-      libraries,
+      ["espalier", "effect"],
       (runtime) => measure(host, runtime, items, ...jobs),
     ),
-    growth: byKey(
-      jobs,
-      (job) => one("espalier", 500_000, job) / one("espalier", 50_000, job),
-    ),
+    growth: [5000, 50_000, 500_000].map((
+      size,
+    ) => [size, one("espalier", size, "halt")]),
     heap: byKey(
       libraries,
       (runtime) => measure(host, runtime, 100_000, "heap"),

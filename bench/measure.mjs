@@ -2,8 +2,8 @@
 import process from "node:process";
 import { ALL_JOBS } from "./jobs.mjs";
 
-const WARM_UP = 300;
-const MEASURE = 500;
+const WARM_UP = 250;
+const MEASURE = 200;
 const FEWEST_SAMPLES = 5;
 
 const turn = () => new Promise((resolve) => setTimeout(resolve));

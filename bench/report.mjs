@@ -1,5 +1,5 @@
 // Results as Markdown.
-import { ALL_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
+import { ALL_JOBS, EVERYDAY_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
 
 export const RUNTIMES = {
   espalier: "Espalier",
@@ -17,7 +17,7 @@ export const figure = (value) =>
       ? { minimumFractionDigits: 1, maximumFractionDigits: 1 }
       : { maximumSignificantDigits: 3 },
   );
-const times = (ratio) => `${figure(ratio)}×`;
+const times = (ratio) => `${ratio < 1 ? ratio.toFixed(2) : figure(ratio)}×`;
 const whole = (value) => Math.round(value).toLocaleString("en-US");
 const geometricMean = (values) =>
   Math.exp(
@@ -30,27 +30,37 @@ function table(heading, rows) {
     .join("\n");
 }
 
+const shortName = ({ name, version }) =>
+  name === "Node" ? `${name} ${parseInt(version)}` : name;
+
 function summary(hosts) {
-  const alone = (host, rival) =>
-    jobs.map((job) => host.alone[job][rival] / host.alone[job].espalier);
-  const mixed = (host, rival) =>
-    jobs.map((job) => host.mixed[rival][job] / host.mixed.espalier[job]);
+  const ratios = (costs, names, rival = "effect") =>
+    names.map((job) => costs[job][rival] / costs[job].espalier);
+  const everyday = (host) => ratios(host.everyday, Object.keys(EVERYDAY_JOBS));
+  const every = (
+    host,
+  ) => [...everyday(host), ...ratios(host.alone, Object.keys(host.alone))];
   const rows = {
-    "Faster than Effect, geometric mean": (host) =>
-      times(geometricMean(alone(host, "effect"))),
-    "Faster than Effect, worst job": (host) =>
-      times(Math.min(...alone(host, "effect"))),
-    "Faster than Effection, geometric mean": (host) =>
-      times(geometricMean(alone(host, "effection"))),
-    "Mixed in one process: Effect, geometric mean": (host) =>
-      times(geometricMean(mixed(host, "effect"))),
-    "Mixed in one process: Effect, worst job": (host) =>
-      times(Math.min(...mixed(host, "effect"))),
-    "Mixed in one process: Effection, geometric mean": (host) =>
-      times(geometricMean(mixed(host, "effection"))),
-    "Cost of an item at 500,000 against 50,000, worst job": (host) =>
-      times(Math.max(...Object.values(host.growth))),
+    "Speed against Effect: everyday jobs, geometric mean": (host) =>
+      times(geometricMean(everyday(host))),
+    "Worst everyday job": (host) => times(Math.min(...everyday(host))),
+    "Kernel jobs, geometric mean": (host) =>
+      times(geometricMean(ratios(host.alone, jobs))),
+    "Kernel jobs mixed in one process, geometric mean": ({ mixed }) =>
+      times(
+        geometricMean(
+          jobs.map((job) => mixed.effect[job] / mixed.espalier[job]),
+        ),
+      ),
+    "Worst job of all": (host) => times(Math.min(...every(host))),
+    "Speed against Effection: kernel jobs, geometric mean": (host) =>
+      times(geometricMean(ratios(host.alone, jobs, "effection"))),
   };
+  hosts[0].growth.forEach(([size], index) => {
+    rows[`Nanoseconds to spawn and halt a task, among ${whole(size)}`] = (
+      host,
+    ) => figure(host.growth[index][1]);
+  });
   for (const runtime of Object.keys(hosts[0].heap)) {
     rows[`Bytes of heap for a suspended task: ${RUNTIMES[runtime]}`] = (host) =>
       whole(host.heap[runtime]);
@@ -61,12 +71,23 @@ function summary(hosts) {
     ) => figure(host.own[job]);
   }
   return table(
-    ["Measure", ...hosts.map((host) => host.name)],
+    ["Measure", ...hosts.map(shortName)],
     Object.entries(rows).map(([title, cell]) => [title, ...hosts.map(cell)]),
   );
 }
 
-function details({ name, version, alone, mixed }) {
+function details({ name, version, everyday, alone, mixed }) {
+  const common = table(
+    ["Nanoseconds an item", "Espalier", "Effect", "Ratio"],
+    Object.entries(everyday).map((
+      [job, { espalier, effect }],
+    ) => [
+      ALL_JOBS[job].title,
+      figure(espalier),
+      figure(effect),
+      times(effect / espalier),
+    ]),
+  );
   const rows = Object.entries(alone).map(([job, cost]) => [
     ALL_JOBS[job].title,
     ...Object.keys(RUNTIMES).map((runtime) => figure(cost[runtime])),
@@ -77,7 +98,7 @@ function details({ name, version, alone, mixed }) {
     ...Object.values(RUNTIMES),
     "Espalier, mixed",
   ];
-  return `### ${name} ${version}\n\n${table(heading, rows)}`;
+  return `### ${name} ${version}\n\n${common}\n\n${table(heading, rows)}`;
 }
 
 export function tables({ items, machine, hosts, sizes }) {

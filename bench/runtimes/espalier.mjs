@@ -2,8 +2,7 @@ import * as espalier from "@espalier/core";
 import everyday from "./espalier-everyday.mjs";
 import { jobsFor } from "./generators.mjs";
 
-const { acquire, call, createContext, createEffect, provide, run, spawn } =
-  espalier;
+const { acquire, createContext, createEffect, provide, run, spawn } = espalier;
 
 const connect = (pool, id) =>
   acquire(() => pool.connect(id), () => pool.release());
@@ -32,28 +31,9 @@ function* descend(depth, n) {
     : readEach(n);
 }
 
-function* identity(value) {
-  return value;
-}
-
-const declared = (value) => call(identity, value);
-
-const closure = (value) =>
-  call(function* () {
-    return value;
-  });
-
-function* callEach(n, operation) {
-  let total = 0;
-  for (let i = 0; i < n; i++) total += yield* operation(i);
-  return total;
-}
-
 export default {
   ...everyday,
   ...jobsFor(espalier, connect),
-  declared: (n) => run(() => callEach(n, declared)),
-  closure: (n) => run(() => callEach(n, closure)),
   readNear: (n) => run(() => provide(() => descend(1, n), Setting.of(7))),
   readFar: (n) => run(() => provide(() => descend(1000, n), Setting.of(7))),
   effect: (n) =>

@@ -43,8 +43,10 @@ export { priorityOf, shuffleOrder } from "./extensions/priority.ts";
 export { createChild } from "./tasks/child.ts";
 export { disregard, startGroup } from "./tasks/group.ts";
 export { type PoolWork, runPool } from "./tasks/pool.ts";
+export { createGuest, type GuestOwner, type GuestRef } from "./tasks/guest.ts";
 export { type ResourceBody, startResource } from "./tasks/resource.ts";
 export { runTask, spawnTask } from "./tasks/task.ts";
+export { rememberTeardown } from "./tasks/teardown.ts";
 export { stopTogether } from "./tasks/together.ts";
 export { crashWith } from "./tree/fiber.ts";
 

@@ -11,6 +11,7 @@ import {
   refusal,
 } from "../../base/mod.ts";
 import { type EnvironmentRef, handleOf } from "../../kernel/mod.ts";
+import { follow } from "../../operations/call.ts";
 import { borrowable } from "./shapes.ts";
 
 type Member = (...args: unknown[]) => unknown;
@@ -76,7 +77,7 @@ export function createApi<A extends {}>(name: string, core: A): Api<A> {
 
   function* perform(member: string, args: unknown[]): Generator<unknown> {
     const result = invoke(yield* useScope(), member, args);
-    return isOperation(result) ? yield* result : result;
+    return isOperation(result) ? yield* primitive(follow, result) : result;
   }
 
   function* install(layer: unknown, options: unknown): Generator<unknown> {
