@@ -77,7 +77,13 @@ export function provide(body: Body, ...rest: unknown[]): AnyOperation {
     checkBody("provide with", rest[0]);
     return primitive(startWithProvider, body, rest[0]);
   }
-  return primitive(startWithBindings, body, flatten(rest, []));
+  const bindings = rest.every(isValue) ? rest : flatten(rest, []);
+  return primitive(startWithBindings, body, bindings);
+}
+
+/** The commonest binding, which needs no checks and so no copy of the list. */
+function isValue(plugin: unknown): plugin is Descriptor {
+  return (plugin as Descriptor | undefined)?.["~binding"] === "of";
 }
 
 function startWithProvider(body: Body, provider: Body): Run {

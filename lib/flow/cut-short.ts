@@ -15,6 +15,7 @@ import {
   type FiberRef,
   type FrameRef,
   haltBecause,
+  nobodyToGiveWayTo,
   type Owner,
   Place,
   traced,
@@ -47,7 +48,9 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   readonly body: BoundaryRef<T>;
   readonly trigger: Trigger;
   /** Tasks that are ready run before the body starts, as they do before a member of `race`. */
-  queueing: Run<void> | undefined = startGivingWay(Place.Behind);
+  queueing: Run<void> | undefined = nobodyToGiveWayTo()
+    ? undefined
+    : startGivingWay(Place.Behind);
   armed = false;
   triggered = false;
   /** The trigger's reason, once it has been asked for. */

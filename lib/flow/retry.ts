@@ -1,12 +1,15 @@
 import {
+  type AnyOperation,
   checkBody,
   checkDuration,
   type Operation,
   primitive,
   type Requirements,
+  Rescue,
   type Run,
   suppress,
 } from "../base/mod.ts";
+import { startScoped } from "../operations/call.ts";
 import { scoped, sleep } from "../operations/mod.ts";
 import type { Backoff } from "./backoff.ts";
 import { checkCount, checkPlain, delayOf } from "./checks.ts";
@@ -63,25 +66,27 @@ export function retry<T, R = never>(
   const { attempts, backoff, when } = options;
   if (backoff !== undefined) checkPlain("retry", "backoff", backoff);
   if (when !== undefined) checkPlain("retry", "when", when);
-  return primitive(runAttempts<T>, scoped(operation), {
-    attempts,
-    backoff,
-    when,
-  });
+  const plan = { operation, attempts, backoff, when };
+  return primitive(startAttempts<T>, plan);
 }
 
-function* runAttempts<T>(
-  operation: Operation<T, unknown>,
-  options: RetryOptions,
-): Run<T> {
+interface Plan<T> extends RetryOptions {
+  readonly operation: () => AnyOperation<T>;
+}
+
+function startAttempts<T>(plan: Plan<T>): Run<T> {
+  return new Rescue(startScoped(plan.operation), tryAgain<T>, plan);
+}
+
+function* tryAgain<T>(error: unknown, plan: Plan<T>): Run<T> {
   for (let attempt = 1;; attempt++) {
-    let delay: number | undefined;
-    try {
-      return yield* operation;
-    } catch (error) {
-      delay = delayAfter(error, attempt, options);
-    }
+    const delay = delayAfter(error, attempt, plan);
     if (delay !== undefined) yield* sleep(delay);
+    try {
+      return yield* scoped(plan.operation);
+    } catch (next) {
+      error = next;
+    }
   }
 }
 

@@ -9,7 +9,7 @@ export { announce, isParked, VERSION } from "./state.ts";
 
 // Waiting
 export { Place } from "./status.ts";
-export { batch, mayGoOn } from "./scheduler/scheduler.ts";
+export { batch, mayGoOn, nobodyToGiveWayTo } from "./scheduler/scheduler.ts";
 export { afterTurn } from "./scheduler/turn.ts";
 export { batchCallback } from "./waiting/callback.ts";
 export { CLOCK, type Clock, currentClock } from "./waiting/clock.ts";

@@ -248,3 +248,14 @@ test("tasks that are ready start before the body of a timeout", async () => {
   });
   assert.deepEqual(log, ["listener", "body"]);
 });
+
+test("a task that is woken through a queue keeps the store of its run", async () => {
+  const store = new AsyncLocalStorage(), queue = createQueue();
+  const task = store.run("alice", () =>
+    run(function* () {
+      yield* queue.next();
+      return store.getStore();
+    }));
+  store.run("bob", () => queue.add());
+  assert.equal(await task, "alice");
+});

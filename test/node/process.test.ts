@@ -173,7 +173,7 @@ test("async hooks are told when a task's context is destroyed", () => {
       init: (id, type) => type === "Espalier" && live.add(id),
       destroy: (id) => live.delete(id),
     }).enable();
-    for (let n = 0; n < 100; n++) run(function* () {});
+    for (let n = 0; n < 100; n++) run(() => call(async () => {}));
     const made = live.size;
     for (let n = 0; n < 100 && live.size > 1; n++) await new Promise(setImmediate).then(() => gc());
     console.log(made, live.size <= 1);`,

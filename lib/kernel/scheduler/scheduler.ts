@@ -76,7 +76,16 @@ export function runNow(fiber: Fiber, zone: Zone | undefined): void {
 
 /** Apart from `runNow`, which would otherwise allocate for this closure at every call. */
 function runAsBurst(fiber: Fiber, zone: Zone | undefined): void {
-  batch(() => runNow(fiber, zone), undefined, zone);
+  const isInEffect = fiber.zone === zone;
+  batch(
+    () => {
+      runNow(fiber, zone);
+      // The step may have captured the zone that is in effect, and the tasks that it spawned share that.
+      if (isInEffect && fiber.zone !== zone) drain(fiber.zone);
+    },
+    undefined,
+    zone,
+  );
 }
 
 /** Whether a fiber that gives way would be resumed at once, so need not park. */
@@ -145,13 +154,18 @@ function step(fiber: Fiber): void {
   }
   lap(fiber);
   if (closed) fiber.settle();
-  else if (isLooping(fiber)) hold(fiber);
-  else if (fiber.wait?.isOver()) {
-    enqueue(fiber, fiber.wait.kind.givesWay ?? Place.InTurn);
-  }
+  else park(fiber);
   if (kernel.observers) {
     for (const observer of kernel.observers) observer.stepped?.(fiber);
   }
+}
+
+/** Arranges for a fiber whose step has ended to run again. Usually that is up to its wait. */
+function park(fiber: Fiber): void {
+  const { wait } = fiber;
+  fiber.keptZone();
+  if (isLooping(fiber)) hold(fiber);
+  else if (wait?.isOver()) enqueue(fiber, wait.kind.givesWay ?? Place.InTurn);
 }
 
 /** Keeps a looping fiber back for one turn. Each arranges its own, so that it never resumes in a stranger's callback. */

@@ -44,9 +44,9 @@ class Group implements Owner<number> {
   declare remaining: number;
 
   constructor(members: Members, racing: boolean) {
-    const { frame, zone } = currentFiber();
-    this.frame = frame;
-    this.zone = zone;
+    const caller = currentFiber();
+    this.frame = caller.frame;
+    this.zone = caller.keptZone();
     this.members = [...members];
     this.results = racing ? undefined : [...members];
     this.wait = undefined;

@@ -43,7 +43,7 @@ export class Keeper<T> extends Boundary<T> {
     if (!this.leaving || !this.isActive()) return result;
     const { fiber, env, source } = this;
     const task = new TaskHandle();
-    const holder = attach(task, this.target, env, fiber.zone, source)!;
+    const holder = attach(task, this.target, env, fiber.keptZone(), source)!;
     this.leaving = false;
     fiber.frame = this.parent!;
     holder.wait = fiber.wait;

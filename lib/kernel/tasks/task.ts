@@ -200,7 +200,9 @@ export function runTask<T>(
       throw error;
     };
   }
-  const fiber = attach(task.task, parent, env, captureZone(), body);
+  // Between bursts the first step is sure to come at once, and can capture the zone itself.
+  const zone = kernel.burst.depth === 0 ? undefined : captureZone();
+  const fiber = attach(task.task, parent, env, zone, body);
   if (fiber) prepare?.(fiber);
   fiber?.startNow();
   return task;
@@ -214,7 +216,7 @@ export function spawnTask<T>(
   priority: number | undefined,
 ): Task<T> {
   const task = new TaskHandle<T>();
-  const fiber = attach(task.task, parent, env, currentFiber().zone, body);
+  const fiber = attach(task.task, parent, env, currentFiber().keptZone(), body);
   if (fiber && priority !== undefined) prioritize(fiber, priority);
   fiber?.start();
   return task;

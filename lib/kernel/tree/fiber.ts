@@ -4,7 +4,7 @@ import { addStop } from "../extensions/trail.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { noteStart } from "../scheduler/loops.ts";
 import { batch, runNow, wake } from "../scheduler/scheduler.ts";
-import type { Zone } from "../scheduler/zone.ts";
+import { captureZone, type Zone } from "../scheduler/zone.ts";
 import { kernel } from "../state.ts";
 import { Phase, Place, Status } from "../status.ts";
 import type { TaskHandle } from "../tasks/task.ts";
@@ -37,7 +37,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   declare frame: Frame;
   /** The wait that has begun and not ended. */
   declare wait: Wait | undefined;
-  /** The async context that it runs in, and that its children inherit. */
+  /** The async context that it runs in. In the first step of a `run` it may not have been captured yet: see `keptZone`. */
   declare zone: Zone | undefined;
   declare status: Status;
 
@@ -93,6 +93,14 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
 
   get isFiber(): true {
     return true;
+  }
+
+  /**
+   * The zone of the running fiber, for use after this step. A `run` that ends in
+   * its first step never needs one, and capturing one can cost as much as the task.
+   */
+  keptZone(): Zone | undefined {
+    return this.zone ??= captureZone();
   }
 
   /** False only if it has no descendants. */
@@ -190,7 +198,7 @@ function isAbove(elder: Fiber, fiber: Fiber | undefined): boolean {
 /** Makes a parked fiber, as a child of the innermost frame of `parent`. */
 export function fork(parent: Fiber, owner: FiberOwner, source: unknown): Fiber {
   const { frame } = parent;
-  return new Fiber(frame, frame.ownEnv(), parent.zone, owner, source);
+  return new Fiber(frame, frame.ownEnv(), parent.keptZone(), owner, source);
 }
 
 /** When the first of a failed fiber's failures was thrown. */

@@ -15,7 +15,7 @@ class ZonedBoundary<T> extends Boundary<T> {
 
   override advance(): boolean {
     const { fiber } = this;
-    const outer = fiber.zone;
+    const outer = fiber.keptZone();
     // Children copy the fiber's zone. The scheduler does not read it during a step.
     fiber.zone = this.zone;
     try {
@@ -41,5 +41,5 @@ export function zonedBoundary<T, S>(
 
 /** The zone of the running task. */
 export function currentZone(): Zone | undefined {
-  return currentFiber().zone;
+  return currentFiber().keptZone();
 }

@@ -18,7 +18,7 @@ export function listen(
   listener: PromiseListener,
 ): void {
   // The host runs these callbacks in this zone, so the scheduler need not enter it.
-  const zone = kernel.current?.zone;
+  const zone = kernel.current?.keptZone();
   Promise.resolve(promise).then((value) => {
     listener.value = value;
     batch(listener.fulfilled, listener, zone, false);
