@@ -15,6 +15,7 @@ import {
   type FiberRef,
   type FrameRef,
   haltBecause,
+  MAY_GIVE_UP,
   nobodyToGiveWayTo,
   type Owner,
   Place,
@@ -27,8 +28,11 @@ import { startGivingWay } from "../operations/give-way.ts";
 export interface Trigger {
   /** What the task tree calls it. */
   readonly name: string;
-  /** Whether every ready task runs before the halt, since one may be carrying a result that came in time. */
-  readonly isPatient: boolean;
+  /**
+   * A deadline cannot pass until the body waits, so it is armed only then. When it
+   * passes, every ready task runs first: one may be carrying a result that came in time.
+   */
+  readonly isDeadline: boolean;
   /** Starts to watch, and gives the function that stops. `fire` may be called at once. */
   arm(fire: () => void): () => void;
   /** What to throw once the body has been torn down. */
@@ -37,15 +41,16 @@ export interface Trigger {
 
 /**
  * Runs a body as a boundary, unless a trigger fires first: then it halts the body
- * and throws the trigger's reason. A body that never waits costs no watching.
+ * and throws the trigger's reason.
  *
  * The trigger fails nothing by itself. The reason is thrown from here, after the
  * teardown, so its stack shows the caller, and a halt from outside drops it.
  */
-export class CutShort<T> implements Run<T>, Owner<undefined> {
+export class CutShort<T> implements Run<T> {
   readonly caller: FrameRef = currentFrame();
   readonly zone: Zone | undefined = currentZone();
   readonly body: BoundaryRef<T>;
+  readonly operation: () => AnyOperation<T>;
   readonly trigger: Trigger;
   /** Tasks that are ready run before the body starts, as they do before a member of `race`. */
   queueing: Run<void> | undefined = nobodyToGiveWayTo()
@@ -57,7 +62,8 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
   given: { reason: unknown } | undefined = undefined;
 
   constructor(body: () => AnyOperation<T>, trigger: Trigger) {
-    this.body = boundary(iterateBody<T>, body);
+    this.body = boundary(openBody<T>, this, MAY_GIVE_UP);
+    this.operation = body;
     this.trigger = trigger;
   }
 
@@ -101,24 +107,39 @@ export class CutShort<T> implements Run<T>, Owner<undefined> {
     this.armed = true;
     const disarm = this.trigger.arm(() => {
       if (!body.isActive()) return;
-      createChild(caller, caller.env, this.zone, this).start();
+      createChild(caller, caller.env, this.zone, new Watcher(this)).start();
     });
     body.defer(() => (disarm(), ENDED));
   }
+}
+
+function openBody<T>(cut: CutShort<T>): Run<T> {
+  if (!cut.trigger.isDeadline) cut.arm();
+  return iterateBody(cut.operation);
+}
+
+/** Owns the task that halts the body once the trigger has fired. */
+class Watcher implements Owner<undefined> {
+  readonly cut: CutShort<unknown>;
+
+  constructor(cut: CutShort<unknown>) {
+    this.cut = cut;
+  }
 
   open(): Run {
-    return this.trigger.isPatient ? startGivingWay(Place.Last) : ENDED;
+    return this.cut.trigger.isDeadline ? startGivingWay(Place.Last) : ENDED;
   }
 
   bodyEnded(watcher: FiberRef): void {
-    if (watcher.wasStopped() || !this.body.isActive()) return;
-    this.triggered = true;
-    haltBecause(this.body, () => this.reason());
+    const { cut } = this;
+    if (watcher.wasStopped() || !cut.body.isActive()) return;
+    cut.triggered = true;
+    haltBecause(cut.body, () => cut.reason());
   }
 
   settled(): void {}
 
   namesake(): unknown {
-    return this.trigger;
+    return this.cut.trigger;
   }
 }

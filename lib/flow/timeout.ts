@@ -74,7 +74,7 @@ function startTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {
 
 class Deadline implements Trigger {
   readonly name = "timeout";
-  readonly isPatient = true;
+  readonly isDeadline = true;
   readonly clock: Clock = currentClock();
   readonly duration: number;
   readonly due: number;

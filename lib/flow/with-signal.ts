@@ -8,7 +8,7 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { batch } from "../kernel/mod.ts";
+import { batchCallback } from "../kernel/mod.ts";
 import { CutShort } from "./cut-short.ts";
 
 /**
@@ -52,7 +52,7 @@ function startSignalled<T>(
   if (signal.aborted) throw signal.reason;
   return new CutShort(body, {
     name: "abort signal",
-    isPatient: false,
+    isDeadline: false,
     arm: (fire) => follow(signal, fire),
     reason: () => signal.reason,
   });
@@ -77,7 +77,7 @@ function createWatch(signal: AbortSignal): Watch {
   const watch = {
     followers,
     targets,
-    listener: () => batch(fireAll, followers),
+    listener: () => batchCallback(fireAll, followers),
   };
   watches.set(signal, watch);
   return watch;

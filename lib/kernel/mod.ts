@@ -34,11 +34,10 @@ export { openScope, supervisorOf } from "./tasks/owned-scope.ts";
 export { rootFrame } from "./tasks/root.ts";
 export { handleOf, isScope, scopeOf, type ScopeRef } from "./tasks/scope.ts";
 export { openSideScope, type SideScopeRef } from "./tasks/side-scope.ts";
-export { boundary } from "./tree/boundary.ts";
+export { boundary, MAY_GIVE_UP } from "./tree/boundary.ts";
 export { shielded } from "./tree/shield.ts";
 
 // Tasks
-export { blocksBoundaries } from "./extensions/deadlock.ts";
 export { priorityOf, shuffleOrder } from "./extensions/priority.ts";
 export { createChild } from "./tasks/child.ts";
 export { disregard, startGroup } from "./tasks/group.ts";
@@ -63,5 +62,6 @@ export { captureZone, type Zone } from "./scheduler/zone.ts";
 export { currentZone, zonedBoundary } from "./tree/zoned.ts";
 
 // Diagnostics
+export { countBlockedBoundaries } from "./inspection/blocked.ts";
 export { traced } from "./extensions/trail.ts";
 export * as inspection from "./inspection/mod.ts";

@@ -50,7 +50,7 @@ export const VERSION = "0.2.0";
 const KEY = Symbol.for("@espalier/core#1");
 
 /** The error for a wait that something other than this kernel is driving. */
-function outsideTask(): Error {
+function strayError(): Error {
   for (const key of Object.getOwnPropertySymbols(globalThis)) {
     // Version 0.1.0 has its version in the key, and not in the kernel.
     const match = /^@espalier\/core[#@](.*)/.exec(key.description ?? "");
@@ -78,7 +78,7 @@ function createKernel(): Kernel {
         // This kernel never enters it, so the caller is another runtime.
         enter(): never {
           created.current?.cancelWait();
-          throw outsideTask();
+          throw strayError();
         },
       },
       done: false,
@@ -119,7 +119,7 @@ export const DONE: IteratorReturnResult<undefined> = {
 /** The running fiber, for a primitive that is being iterated. */
 export function currentFiber(): Fiber {
   const fiber = kernel.current;
-  if (fiber === undefined) throw outsideTask();
+  if (fiber === undefined) throw strayError();
   return fiber;
 }
 

@@ -22,10 +22,13 @@ type Consumer = WaitRef<IteratorResult<unknown> | undefined, Backlog>;
  * The items of a queue, and the consumers that wait for them. An item stays here
  * until a consumer actually resumes with it. Waking a consumer only reserves an
  * item, so a halt in between loses nothing and changes no order.
+ *
+ * Consumers reserve offers, and not items. A queue has one for each item. A pipe
+ * may have more, as the offer of a withdrawn item stays, so taking can give nothing.
  */
 export class Backlog {
   readonly items: Fifo<unknown> = new Fifo();
-  /** Items that have been offered and not taken. */
+  /** The offers that have not been taken. */
   offered = 0;
   /** Those for which no consumer has been woken. While there are any, no consumer waits. */
   unreserved = 0;
@@ -57,7 +60,7 @@ export class Backlog {
     consumer.resolve(undefined);
   }
 
-  /** Takes an item that nobody has reserved. There must be one on offer. */
+  /** Takes an offer that nobody has reserved. There must be one. */
   takeNow(): IteratorYieldResult<unknown> | undefined {
     this.unreserved--;
     return this.take();
@@ -108,7 +111,7 @@ function startTaking(backlog: Backlog): Run {
   return startWait(taking, backlog);
 }
 
-/** The backlog that `operation` takes from, if it is a queue's `next()` and there is an item to be had at once. */
+/** The backlog that `operation` takes from, if it is a queue's `next()` and there is an offer to be had at once. */
 export function readyBacklog(operation: unknown): Backlog | undefined {
   if (!(operation instanceof Primitive)) return;
   const backlog: Backlog = operation.a;

@@ -93,8 +93,10 @@ export class Cursor<T, TClose> {
       ));
     }
     // What a failed producer had queued comes before its error.
-    if (!result && scope.hasFailed() && readyBacklog(this.latest)) {
-      result = yield* this.latest!;
+    while (!result && scope.hasFailed()) {
+      const backlog = readyBacklog(this.latest);
+      if (!backlog) break;
+      result = backlog.takeNow() as IteratorResult<T, TClose> | undefined;
     }
     if (!result || result.done) yield* scope.close();
     return result;

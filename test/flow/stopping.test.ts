@@ -2,19 +2,25 @@ import assert from "node:assert/strict";
 import { describe } from "node:test";
 import {
   all,
+  call,
   createChannel,
   createPipe,
   createSemaphore,
   createSignal,
+  each,
   map,
   now,
+  race,
+  recover,
   resource,
   sleep,
   spawn,
   stream,
   timeout,
+  TimeoutError,
+  withSignal,
 } from "@espalier/core";
-import { failAfter, inAnyOrder, thrown, virtually } from "./support.ts";
+import { after, failAfter, inAnyOrder, thrown, virtually } from "./support.ts";
 
 /** Commits at 40, and takes 60 to clean up. */
 function* work(committed) {
@@ -121,3 +127,68 @@ describe("a run inside a run of one semaphore", () => {
     assert.equal(time, 5);
   });
 });
+
+virtually(
+  "a run inside a run waits, if a race or a timeout can end the wait",
+  function* () {
+    const lock = createSemaphore(1);
+    const tries = [
+      () => race([lock.run(now), after(5, "busy")]),
+      () =>
+        recover(
+          () => timeout(5, () => lock.run(now)),
+          TimeoutError,
+          () => "busy",
+        ),
+      function* () {
+        return yield* race([
+          yield* spawn(() => lock.run(now)),
+          after(5, "busy"),
+        ]);
+      },
+    ];
+    for (const attempt of tries) {
+      assert.equal(yield* lock.run(attempt), "busy");
+    }
+  },
+);
+
+for (const capacity of [0, 1]) {
+  virtually(
+    `a loop over a pipe of ${capacity} hears of a producer that failed with a send blocked`,
+    function* () {
+      const items = [];
+      const source = resource(function* (provide) {
+        const pipe = createPipe(capacity);
+        yield* spawn(function* () {
+          for (let n = 0;; n++) yield* pipe.send(n);
+        });
+        yield* spawn(() => failAfter(5, "failed"));
+        yield* provide(pipe);
+      });
+      const error = yield* thrown(call(function* () {
+        for (const item of yield* each(source)) {
+          items.push(item);
+          yield* sleep(10);
+          yield* each.next();
+        }
+      }));
+      assert.deepEqual([error, items], [
+        "failed",
+        [0, 1].slice(0, capacity + 1),
+      ]);
+    },
+  );
+}
+
+virtually(
+  "withSignal stops a body that aborts, and then only gives way",
+  function* () {
+    const controller = new AbortController();
+    const error = yield* thrown(withSignal(controller.signal, function* () {
+      controller.abort("enough");
+      yield* createChannel().send();
+    }));
+    assert.equal(error, "enough");
+  },
+);

@@ -128,3 +128,16 @@ for (const [name, way] of Object.entries(ways)) {
     assert.match(error.stack, /theCaller/);
   });
 }
+
+test("a shared rejection is shown with its latest route", async () => {
+  const cached = Promise.reject(new Error("cached"));
+  await failure(run(function* requestOne() {
+    yield* until(cached);
+  }));
+  const text = formatError(
+    await failure(run(function* requestTwo() {
+      yield* until(cached);
+    })),
+  );
+  assert.deepEqual(text.match(/in task \w+/g), ["in task requestTwo"]);
+});

@@ -13,6 +13,7 @@ import {
   spawn,
   suspend,
   until,
+  useScope,
   withResolvers,
 } from "@espalier/core";
 import { gate, pass, turn } from "../support.ts";
@@ -72,4 +73,22 @@ test("racing one long-lived promise in a loop subscribes to it once", async () =
     return [yield* until(shutdown), subscriptions];
   });
   assert.deepEqual(await task, ["stop", 1]);
+});
+
+test("what a task kept in a scope does not keep that task's result", async () => {
+  const results = [];
+  const kept = await run(function* () {
+    const scope = yield* useScope();
+    function* visitor() {
+      yield* useScope();
+      yield* scope.keep(() => spawn(suspend));
+      const result = {};
+      results.push(new WeakRef(result));
+      return result;
+    }
+    for (let n = 0; n < 50; n++) yield* yield* spawn(visitor);
+    for (let n = 0; n < 3; n++) yield* until(turn().then(() => collect()));
+    return results.filter((result) => result.deref()).length;
+  });
+  assert.ok(kept <= 1, `${kept} kept`);
 });

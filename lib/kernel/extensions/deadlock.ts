@@ -5,8 +5,6 @@
  * @module
  */
 import { remove, toArray } from "../../base/mod.ts";
-import { currentFiber } from "../state.ts";
-import type { Boundary } from "../tree/boundary.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 import type { Join } from "../waiting/future.ts";
@@ -69,15 +67,4 @@ export function protectorsWithin(
     if (at === target) return protectors;
     blocked = at !== at.fiber || at.fiber.owner.blocksParent?.();
   }
-}
-
-/** Whether `count` boundaries around the running code were opened with `argument`, and cannot end until that code has gone on. */
-export function blocksBoundaries(argument: unknown, count: number): boolean {
-  const asker = currentFiber();
-  let stuck: Set<Fiber> | undefined;
-  for (let at: Frame | undefined = asker.frame; at; at = at.parent) {
-    if (at === at.fiber || (at as Boundary).argument !== argument) continue;
-    if ((stuck ??= stuckBehind(asker)).has(at.fiber)) count--;
-  }
-  return count <= 0;
 }

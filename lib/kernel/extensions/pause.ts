@@ -15,30 +15,30 @@ import type { Frame } from "../tree/frame.ts";
 export class Pauses {
   readonly frames: Set<Frame> = new Set();
   /** The fibers that would be ready, were they not paused. */
-  readonly kept: Set<Fiber> = new Set();
+  readonly fibers: Set<Fiber> = new Set();
 
   /** Takes a ready fiber out of the queue if, looking upward, a paused frame comes before an interrupted one. */
-  keeps(fiber: Fiber): boolean {
+  stops(fiber: Fiber): boolean {
     let frame: Frame | undefined = fiber.frame;
     for (; frame && !frame.interruption; frame = frame.parent) {
       if (!this.frames.has(frame)) continue;
       dequeue(fiber);
-      this.kept.add(fiber);
+      this.fibers.add(fiber);
       return true;
     }
     return false;
   }
 
-  /** Ends the pause of `frame`, and puts the fibers under it back in line. Those still paused are kept again. */
+  /** Ends the pause of `frame`, and puts the fibers under it back in line. Those still paused are stopped again. */
   release(frame: Frame): void {
     if (!this.frames.delete(frame) && !frame.interruption) return;
     if (this.frames.size === 0) kernel.pauses = undefined;
-    const fibers = [frame.fiber];
-    for (const fiber of fibers) {
-      if (this.kept.delete(fiber)) wake(fiber);
-      if (this.kept.size === 0) return;
+    const below = [frame.fiber];
+    for (const fiber of below) {
+      if (this.fibers.delete(fiber)) wake(fiber);
+      if (this.fibers.size === 0) return;
       for (let inner = fiber.frame;; inner = inner.parent!) {
-        for (const child of inner.childFibers()) fibers.push(child);
+        for (const child of inner.childFibers()) below.push(child);
         if (inner === fiber || inner === frame) break;
       }
     }
@@ -57,7 +57,7 @@ export function resume(frame: Frame): void {
 
 /** Drops a frame that will never run again, and wakes nothing. */
 export function forget(frame: Frame): void {
-  kernel.pauses?.kept.delete(frame.fiber);
+  kernel.pauses?.fibers.delete(frame.fiber);
   kernel.pauses?.frames.delete(frame);
   if (kernel.pauses?.frames.size === 0) kernel.pauses = undefined;
 }

@@ -27,8 +27,10 @@ export function addStop(error: unknown, stop: Stop): void {
   trails.set(error as object, [...trailOf(error), stop].slice(-MOST_STOPS));
 }
 
-/** Notes the chain of `yield*` into which `error` is about to be thrown, and gives `error` back. */
-export function traced(error: unknown): unknown {
+/** Notes the chain of `yield*` into which `error` is about to be thrown, and gives `error` back. `isNew` says that it comes from outside the tree. */
+export function traced(error: unknown, isNew?: boolean): unknown {
+  // An error object may be shared, as that of a cached promise is.
+  if (isNew) trails.delete(error as object);
   // The kernel's own frames use up most of the usual ten.
   const limit: number | undefined = Reflect.get(Error, "stackTraceLimit");
   if (limit) Reflect.set(Error, "stackTraceLimit", limit * 5);

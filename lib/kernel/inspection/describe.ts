@@ -90,7 +90,7 @@ export type Activity =
 export function activityOf(frame: FrameRef): Activity {
   const { phase, fiber } = frame as Frame;
   if (phase === Phase.Closed) return "closed";
-  if (kernel.pauses?.kept.has(fiber)) return "paused";
+  if (kernel.pauses?.fibers.has(fiber)) return "paused";
   if (!frame.isActive()) return "closing";
   if (fiber.status === Status.Running) return "running";
   return fiber.status === Status.Waiting ? "waiting" : "ready";

@@ -80,7 +80,8 @@ function charge(fiber: Fiber | undefined): void {
 export function noteStep(fiber: Fiber): void {
   if (fiber.burst === burst.id) return;
   fiber.burst = burst.id;
-  if (burst.id & 1) fiber.waits = fiber.links = 0;
+  const byHost = burst.id & 1;
+  if (byHost) fiber.waits = fiber.links = 0;
 }
 
 /** Carries the chain on from `creator` to a new fiber. */

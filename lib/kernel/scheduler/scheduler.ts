@@ -127,7 +127,7 @@ function take(): Fiber | undefined {
   for (;;) {
     const fiber = nextInLine();
     if (fiber !== undefined) {
-      if (!kernel.pauses?.keeps(fiber)) return fiber;
+      if (!kernel.pauses?.stops(fiber)) return fiber;
     } else {
       if (kernel.observers === undefined) return;
       for (const observer of kernel.observers) observer.idle?.();

@@ -7,7 +7,7 @@ import {
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { enqueue } from "../scheduler/queue.ts";
 import { currentFiber, kernel } from "../state.ts";
-import { boundary } from "../tree/boundary.ts";
+import { boundary, MAY_GIVE_UP } from "../tree/boundary.ts";
 import { crashWith, Fiber } from "../tree/fiber.ts";
 import type { Frame } from "../tree/frame.ts";
 import type { Zone } from "../scheduler/zone.ts";
@@ -116,13 +116,13 @@ const gathering: WaitKind<unknown, Group> = /* @__PURE__ */ waitKind({
   },
 });
 
-function openGroup(members: Members, racing: boolean): Run {
-  return new Wait(gathering, new Group(members, racing));
+function openGroup(members: Members, mark: unknown): Run {
+  return new Wait(gathering, new Group(members, mark === MAY_GIVE_UP));
 }
 
 /** Runs each member in a task of its own, and ends with all their results, or with the first if `racing`. */
 export function startGroup(members: Members, racing: boolean): Run {
-  return boundary(openGroup, members, racing);
+  return boundary(openGroup, members, racing && MAY_GIVE_UP);
 }
 
 /**

@@ -42,7 +42,7 @@ const vacancy: WaitKind<void> = /* @__PURE__ */ waitKind({
 });
 
 class GuestFiber extends Fiber implements GuestRef {
-  declare readonly owner: GuestOwner;
+  declare owner: GuestOwner;
   staying = false;
   resting = false;
 

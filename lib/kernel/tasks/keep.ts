@@ -41,15 +41,16 @@ export class Keeper<T> extends Boundary<T> {
   override next(): IteratorResult<unknown, T> {
     const result = super.next();
     if (!this.leaving || !this.isActive()) return result;
-    const { fiber, env, source } = this;
+    const { fiber, env, source, value } = this;
     const task = new TaskHandle();
     const holder = attach(task, this.target, env, fiber.keptZone(), source)!;
     this.leaving = false;
+    // The caller leaves the boundary, and the holder takes its place there, suspended.
     fiber.frame = this.parent!;
     holder.wait = fiber.wait;
     fiber.wait = undefined;
     holder.run = holder.frame = this;
     this.parent = this.fiber = holder;
-    return { value: this.value, done: true };
+    return { value, done: true };
   }
 }

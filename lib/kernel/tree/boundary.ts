@@ -8,6 +8,11 @@ import type { Fiber } from "./fiber.ts";
 import { Frame } from "./frame.ts";
 import { stopIntercepting } from "./unwind.ts";
 
+/** As a boundary's argument: says that it can end while its body is still waiting, as a race or a timeout can. */
+export const MAY_GIVE_UP: unique symbol = /* @__PURE__ */ Symbol.for(
+  "@espalier/core.mayGiveUp",
+);
+
 /** A scope inside the running fiber. It sits in the `yield*` chain as an iterator, so stack traces pass through it. */
 export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
   declare fiber: Fiber;
@@ -66,15 +71,16 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
     }
     if (!this.advance()) return PARKED;
     fiber.frame = parent;
-    const { failures } = this;
-    this.source = this.argument = undefined;
+    const { failures, value } = this;
+    // Contexts that outlive the frame refer to it, and must keep nothing through it.
+    this.source = this.argument = this.value = undefined as T;
     if (parent.isDue()) {
       // The caller is about to unwind, so it must not catch anything.
       failures?.forEach((stamp, error) => parent.record(error, stamp));
       return PARKED;
     }
     if (failures) throw traced(merge(failures));
-    return { value: this.value, done: true };
+    return { value, done: true };
   }
 
   /** A boundary has closed before its caller unwinds, unless a hand-written iterator returns it early. */

@@ -1,4 +1,10 @@
-import { ENDED, type Linked, merge, type Run } from "../../base/mod.ts";
+import {
+  ENDED,
+  type Linked,
+  merge,
+  nothing,
+  type Run,
+} from "../../base/mod.ts";
 import type { Environment } from "../contexts/environment.ts";
 import { addStop } from "../extensions/trail.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
@@ -18,6 +24,8 @@ export interface FiberOwner extends Owner<never> {
   readonly task?: TaskHandle<unknown>;
 }
 
+const nobody: FiberOwner = { open: () => ENDED, settled: nothing };
+
 /** A closing frame's wait for one child to settle. */
 const closing: WaitKind<void, Fiber> = /* @__PURE__ */ waitKind({
   describe: () => "closing",
@@ -29,7 +37,7 @@ const closing: WaitKind<void, Fiber> = /* @__PURE__ */ waitKind({
  * tree and in the scheduler. It is made parked; `start` or `startNow` starts it.
  */
 export class Fiber extends Frame implements FiberRef, Linked<Child> {
-  declare readonly owner: FiberOwner;
+  declare owner: FiberOwner;
   /** Its siblings in the parent frame. */
   declare before: Child | undefined;
   declare after: Child | undefined;
@@ -156,6 +164,8 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     const { wait } = parent.fiber;
     if (wait?.subject === this) wait.resolve(undefined);
     this.parent = this.source = undefined;
+    // Contexts that outlive the fiber refer to it, and must not keep its result.
+    this.owner = nobody;
   }
 
   /** Ends the current wait, if any, without its result. */

@@ -27,7 +27,7 @@ const resumeWrapped = GeneratorRun.prototype.next;
  *
  * - A fiber's frames form a stack, linked by `parent` from `fiber.frame`.
  * - Only the innermost frame acts on an interruption. Outer ones follow as it ends.
- * - Only an `Phase.Open` frame can be interrupted, so cleanup is never cut short.
+ * - Only an open frame can be interrupted, so cleanup is never cut short.
  * - A frame is `Phase.Closed` only when `children` is empty.
  */
 export abstract class Frame implements FrameRef {
@@ -145,6 +145,7 @@ export abstract class Frame implements FrameRef {
   interrupt(): boolean {
     const { fiber } = this;
     if (this.interruption === Interruption.None) {
+      // Find the outermost protected frame inside this one. Whatever is inside that is left alone.
       let first = fiber.frame;
       for (let frame = first;; frame = frame.parent!) {
         if (frame.isProtected()) first = frame;
@@ -166,6 +167,7 @@ export abstract class Frame implements FrameRef {
   /** Runs the frame until it has to wait (false) or has closed (true). */
   advance(): boolean {
     const { fiber } = this;
+    // `caller` is the next generator out, which must be returned rather than resumed.
     for (let caller: Run | undefined;;) {
       let value: unknown;
       try {
@@ -183,6 +185,7 @@ export abstract class Frame implements FrameRef {
           continue;
         }
       } catch (error) {
+        // Before the call, which could overflow the stack.
         this.run = ENDED;
         this.record(error);
       }

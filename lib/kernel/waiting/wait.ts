@@ -103,7 +103,9 @@ export class Wait<T = unknown, S = unknown, H = unknown>
       if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
       this.end(true);
     } while (this.state === WaitState.Unbegun);
-    if (this.state === WaitState.Rejected) throw traced(this.value);
+    if (this.state === WaitState.Rejected) {
+      throw traced(this.value, this.kind.external);
+    }
     return this;
   }
 
