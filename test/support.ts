@@ -39,7 +39,6 @@ export async function onClock(jump, fn) {
 /** Calls `fn` with a function that stands for so many milliseconds of work, on a clock that nothing else moves. */
 export function withWork(fn) {
   return onClock(0, () => {
-    const { now } = performance;
     let time = performance.now();
     performance.now = () => time;
     return fn((milliseconds) => void (time += milliseconds));

@@ -7,7 +7,12 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { boundary, countBlockedBoundaries, mayGoOn } from "../kernel/mod.ts";
+import {
+  boundary,
+  countBlockedBoundaries,
+  currentFrame,
+  mayGoOn,
+} from "../kernel/mod.ts";
 import { Backlog } from "../operations/backlog.ts";
 import { checkCount } from "./checks.ts";
 
@@ -78,7 +83,10 @@ function* runWithPermit<T>(
   body: () => AnyOperation<T>,
 ): Run<T> {
   const { free, limit } = permits;
-  if (permits.demand >= limit && countBlockedBoundaries(permits) >= limit) {
+  if (
+    permits.demand >= limit && countBlockedBoundaries(permits) >= limit &&
+    !currentFrame().isDue()
+  ) {
     throw new Error(
       `Cannot take a permit: the runs that are waiting for this one hold all ${limit}, so it would wait for ever. A semaphore is not reentrant: do the inner work without run()`,
     );

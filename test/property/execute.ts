@@ -118,8 +118,15 @@ class Trial implements Observer {
     if (region) this.world.settled(region, fiber.failures !== undefined);
   }
 
-  stepped(fiber: { waits: number; links: number }): void {
-    this.loops ||= Math.max(fiber.waits, fiber.links) >= SHORTEST_LOOP;
+  started(fiber: { links: number }): void {
+    this.loops ||= fiber.links >= SHORTEST_LOOP;
+  }
+
+  passing(fiber: { waits: number }): void {
+    this.loops ||= fiber.waits >= SHORTEST_LOOP;
+  }
+
+  stepped(): void {
     const step = this.steps++;
     if (step > MOST_STEPS) throw new Error("the run did not end");
     for (const fault of this.#faults) {
