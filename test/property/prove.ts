@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { execute } from "./execute.ts";
 import { cases } from "./program.ts";
 
-/** The number of programs in the test, and for each mutant. */
+/** The number of programs in the test. */
 export const QUICK = 8000;
 const MOST_STATEMENTS = 16;
 
