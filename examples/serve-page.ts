@@ -12,8 +12,8 @@ import {
   type Operation,
   suspend,
   until,
-  useAbortSignal,
 } from "@espalier/core";
+import { exec } from "@espalier/core/node";
 
 export interface PageOptions {
   /** The document. It loads the bundle from `/page.js`. */
@@ -75,21 +75,15 @@ function* portIn(args: string[]): Operation<number> {
 }
 
 function* bundle(script: URL, production: boolean): Operation<string> {
-  const command = new Deno.Command(Deno.execPath(), {
-    args: [
-      "bundle",
-      "--quiet",
-      "--platform=browser",
-      ...production ? ["--minify"] : [],
-      fileURLToPath(script),
-    ],
-    cwd: new URL(".", script),
-    signal: yield* useAbortSignal(),
-  });
-  const { success, stdout, stderr } = yield* until(command.output());
-  const text = new TextDecoder().decode(success ? stdout : stderr);
-  if (!success) throw new Error(`Cannot bundle ${script}:\n${text}`);
-  return text;
+  const { code, stdout, stderr } = yield* exec(Deno.execPath(), [
+    "bundle",
+    "--quiet",
+    "--platform=browser",
+    ...production ? ["--minify"] : [],
+    fileURLToPath(script),
+  ], { cwd: new URL(".", script), check: false });
+  if (code !== 0) throw new Error(`Cannot bundle ${script}:\n${stderr}`);
+  return stdout;
 }
 
 function notFound(): Response {

@@ -1,4 +1,5 @@
-import { all, createQueue, type Operation } from "@espalier/core";
+import { createQueue, type Operation } from "@espalier/core";
+import { from } from "@espalier/core/stream";
 import { Http, type Reply } from "./http.ts";
 import { readPage } from "./page.ts";
 import { isHttp, Settings } from "./settings.ts";
@@ -43,10 +44,10 @@ export function* crawl(
     }
   }
 
-  function noteLink(link: string, from?: URL): void {
+  function noteLink(link: string, page?: URL): void {
     const url = URL.parse(link);
     const pages = survey.links.get(link) ?? new Set();
-    survey.links.set(link, from ? pages.add(from.href) : pages);
+    survey.links.set(link, page ? pages.add(page.href) : pages);
     if (url) visit(url, 0);
   }
 
@@ -70,18 +71,16 @@ export function* crawl(
     return fault ? { kind: "broken", reason: fault } : { kind: "ok", anchors };
   }
 
-  function* worker(): Operation<void> {
-    for (let job = yield* jobs.next(); !job.done; job = yield* jobs.next()) {
-      const { url } = job.value;
-      const outcome = digest(job.value, yield* http.get(url, isInside(url)));
-      survey.outcomes.set(url.href, outcome);
-      if (++finished === queued) jobs.close();
-      if (settings.quiet) continue;
-      const count = `[${finished}/${queued}]`;
-      console.error(printable(`${count} ${outcome.kind.padEnd(8)} ${url}`));
-    }
+  function* check(job: Job): Operation<void> {
+    const { url } = job;
+    const outcome = digest(job, yield* http.get(url, isInside(url)));
+    survey.outcomes.set(url.href, outcome);
+    if (++finished === queued) jobs.close();
+    if (settings.quiet) return;
+    const count = `[${finished}/${queued}]`;
+    console.error(printable(`${count} ${outcome.kind.padEnd(8)} ${url}`));
   }
 
   noteLink(start.href);
-  yield* all(Array.from({ length: settings.workers }, worker));
+  yield* from(jobs).forEach(check, { concurrency: settings.workers });
 }

@@ -1,7 +1,6 @@
-import { once } from "node:events";
 import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
-import { type Operation, resource, until } from "@espalier/core";
+import { acquire, once, type Operation } from "@espalier/core";
 
 const PAGES = new Map([
   [
@@ -27,20 +26,18 @@ const respond: RequestListener = ({ url = "/" }, response) => {
 };
 
 /** Serves a small site on loopback, with a broken link and a page that never answers, until the scope ends. */
-export function useDemoSite(): Operation<URL> {
-  return resource(function* (provide) {
-    const server = createServer(respond).listen(0, "127.0.0.1");
-    try {
-      yield* until(once(server, "listening"));
-      const { port } = server.address() as AddressInfo;
-      const url = new URL(`http://127.0.0.1:${port}/`);
-      console.error(`Serving a demo site at ${url}`);
-      yield* provide(url);
-    } finally {
-      const closed = new Promise((resolve) => server.close(resolve));
-      server.closeAllConnections();
-      yield* until(closed);
+export function* useDemoSite(): Operation<URL> {
+  const server = createServer(respond);
+  yield* acquire(
+    () => once(server.listen(0, "127.0.0.1"), "listening"),
+    function* () {
+      server.close().closeAllConnections();
+      yield* once(server, "close");
       console.error("Closed the demo site");
-    }
-  });
+    },
+  );
+  const { port } = server.address() as AddressInfo;
+  const url = new URL(`http://127.0.0.1:${port}/`);
+  console.error(`Serving a demo site at ${url}`);
+  return url;
 }

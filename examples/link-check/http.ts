@@ -10,6 +10,7 @@ import {
   until,
   useAbortSignal,
 } from "@espalier/core";
+import { from } from "@espalier/core/stream";
 import type { Source } from "./page.ts";
 import { Settings } from "./settings.ts";
 
@@ -95,24 +96,15 @@ function* request(url: URL, wantHtml: boolean): Operation<Reply> {
   const type = headers.get("content-type") ?? "";
   const html = HTML.exec(type);
   if (!wantHtml || !body || !html) return { kind: "ok" };
-  const bytes = yield* readUpTo(LARGEST_PAGE_MB * 2 ** 20, body);
-  return bytes
-    ? { kind: "ok", source: { bytes, type, isXml: !!html[1] } }
-    : { kind: "broken", reason: `page is over ${LARGEST_PAGE_MB} MB` };
-}
-
-function* readUpTo(
-  limit: number,
-  body: ReadableStream<Uint8Array<ArrayBuffer>>,
-): Operation<Uint8Array | undefined> {
-  const reader = body.getReader();
-  const chunks = [];
-  for (let size = 0; size <= limit;) {
-    const { done, value } = yield* until(reader.read());
-    if (done) return yield* until(new Blob(chunks).bytes());
-    chunks.push(value);
-    size += value.length;
+  let room = LARGEST_PAGE_MB * 2 ** 20;
+  const chunks = yield* from(body)
+    .takeWhile(({ length }) => (room -= length) >= 0)
+    .toArray();
+  if (room < 0) {
+    return { kind: "broken", reason: `page is over ${LARGEST_PAGE_MB} MB` };
   }
+  const bytes = yield* until(new Blob(chunks).bytes());
+  return { kind: "ok", source: { bytes, type, isXml: !!html[1] } };
 }
 
 function statusOf({ status, statusText }: Response): string {

@@ -1,7 +1,6 @@
-import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { acquire, type Operation } from "@espalier/core";
+import { acquire, once, type Operation } from "@espalier/core";
 
 const TIERS = ["bronze", "silver", "gold"];
 

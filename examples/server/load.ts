@@ -29,7 +29,7 @@ interface Outcome {
 /** A reading once `stopped` handlers have stopped, or the last one if they never do. */
 function* readWhenQuiet(server: Child, stopped: number): Operation<Reading> {
   for (let looks = 1;; looks++) {
-    server.process.stdin!.write("\n");
+    yield* server.process.stdin.write("\n");
     const reading: Reading = JSON.parse(yield* server.readLine());
     if (reading.stopped >= stopped || looks === LOOKS) return reading;
     yield* sleep(100);

@@ -1,5 +1,4 @@
 import { Buffer } from "node:buffer";
-import { once } from "node:events";
 import {
   createServer,
   type IncomingMessage,
@@ -9,6 +8,7 @@ import {
 import type { AddressInfo } from "node:net";
 import {
   acquire,
+  once,
   type Operation,
   recover,
   resource,
@@ -37,9 +37,10 @@ export function useServer(
 ): Operation<string, typeof Store> {
   return resource(function* server(provide) {
     const log = yield* Log.expect();
-    const http = yield* acquire(
-      () => listen(options.port),
-      (http) => http.closeAllConnections(),
+    const http = createServer();
+    yield* acquire(
+      () => once(http.listen(options.port, "127.0.0.1"), "listening"),
+      () => http.close().closeAllConnections(),
     );
     const requests = yield* useSupervisor((error) => log.error(error), Store);
 
@@ -87,12 +88,6 @@ export function useServer(
       );
     }
   });
-}
-
-async function listen(port: number): Promise<Server> {
-  const http = createServer().listen(port, "127.0.0.1");
-  await once(http, "listening");
-  return http;
 }
 
 function send(http: Server, response: ServerResponse, reply: Reply): void {

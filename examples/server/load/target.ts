@@ -1,12 +1,11 @@
 // The server under load, in a process of its own so that the heap is its alone.
 // It prints its origin, then a `Reading` for each line of input, until that ends.
-import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import process from "node:process";
-import { createInterface } from "node:readline";
-import { main, type Operation, provide, until } from "@espalier/core";
+import { main, once, type Operation, provide } from "@espalier/core";
 import { snapshot, type TaskSnapshot } from "@espalier/core/inspect";
+import { from } from "@espalier/core/stream";
 import { Log } from "../log.ts";
 import type { Handler } from "../request.ts";
 import { routes } from "../routes.ts";
@@ -57,7 +56,7 @@ function* servePlain(): Operation<string> {
       if (!response.headersSent) stopped++;
     });
   });
-  yield* until(once(http.listen(0, "127.0.0.1"), "listening"));
+  yield* once(http.listen(0, "127.0.0.1"), "listening");
   return `http://127.0.0.1:${(http.address() as AddressInfo).port}`;
 }
 
@@ -90,9 +89,8 @@ await main(([kind]) =>
           drain: 0,
         }),
       );
-      const input = createInterface({ input: process.stdin });
-      input.on("line", () => console.log(JSON.stringify(read())));
-      yield* until(once(input, "close"));
+      yield* from(process.stdin).lines()
+        .forEach(() => console.log(JSON.stringify(read())));
     },
     Store.from(useStore),
     Log.of({ info(): void {}, error: console.error }),
