@@ -8,6 +8,7 @@ import {
   all,
   createQueue,
   ensure,
+  global,
   provide,
   run,
   scoped,
@@ -238,7 +239,7 @@ describe("the server", () => {
   scenario("fails at the call if its port is taken", function* () {
     const { origin } = yield* start(routes);
     const port = Number(new URL(origin).port);
-    const second = run(() => scoped(() => start(routes, { port })));
+    const second = global.run(() => scoped(() => start(routes, { port })));
     yield* until(assert.rejects(second, { code: "EADDRINUSE" }));
   });
 });

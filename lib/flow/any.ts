@@ -10,7 +10,7 @@ import {
   suppress,
   type Yielded,
 } from "../base/mod.ts";
-import { now, race, scoped, suspend } from "../operations/mod.ts";
+import { now, race, scoped, shield, suspend } from "../operations/mod.ts";
 
 /**
  * Runs operations at the same time, each in its own task. The first to succeed
@@ -60,7 +60,7 @@ function* firstSuccess(operations: readonly AnyOperation[]): Run {
   } finally {
     // A race that they lose at once keeps their promises from being unhandled rejections.
     const unstarted = members.slice(contest.started);
-    if (unstarted.length > 0) yield* race([now(), ...unstarted]);
+    if (unstarted.length > 0) yield* shield(race([now(), ...unstarted]));
   }
 }
 

@@ -14,6 +14,7 @@ import {
   ensure,
   lift,
   now,
+  shield,
   type WithResolvers,
   withResolvers,
 } from "../operations/mod.ts";
@@ -158,7 +159,7 @@ function* get<Key, Value>(state: State<Key, Value>, key: Key): Run<Value> {
     if (--flight.askers === 0) {
       forget(state.current, key, flight);
       const halting = abandon(state, key, flight);
-      if (halting) yield* halting;
+      if (halting) yield* shield(halting);
     }
   }
 }

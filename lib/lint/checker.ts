@@ -87,6 +87,9 @@ export class Checker {
   }
 
   #describe(nullable: Type): Value | undefined {
+    // `void | Operation` is a union of callees, as of a signal's `send` and a channel's, and either may be meant.
+    const isVoid = (type: Type) => this.#checker.typeToString(type) === "void";
+    if (nullable.isUnion() && nullable.types.some(isVoid)) return;
     const type = nullable.getNonNullableType();
     const known = libraryValue(type.aliasSymbol) ?? libraryValue(type.symbol);
     if (known) return known;

@@ -7,7 +7,7 @@ import {
   type Scope,
   type Task,
 } from "../base/mod.ts";
-import { withResolvers } from "../operations/mod.ts";
+import { shield, withResolvers } from "../operations/mod.ts";
 import { type AnySource, checkSource, Cursor } from "./cursor.ts";
 import type { Source } from "./types.ts";
 
@@ -113,7 +113,7 @@ class Outlet<T, TClose> implements AsyncIterableIterator<T, TClose, undefined> {
       this.#end({ error: new HaltError() });
       // What no consumer came to hear is reported by the halt.
       if (failure) cursor.scope.fail(failure.error);
-      yield* cursor.scope.close();
+      yield* shield(cursor.scope.close());
     }
   }
 

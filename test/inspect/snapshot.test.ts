@@ -29,8 +29,8 @@ import {
 } from "@espalier/core/inspect";
 import { runTest } from "@espalier/core/testing";
 
-const Token = createContext<string>("token");
-const Db = createContext<string>("db");
+const Token = createContext<string, "token">("token");
+const Db = createContext<string, "db">("db");
 
 /** The lines of the tree under a task that has run `program`, once everything waits. */
 function drawn(program: () => Operation<unknown>): Promise<string[]> {

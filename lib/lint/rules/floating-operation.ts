@@ -1,5 +1,6 @@
 import { defineRule, type File, type Finding, type Rule } from "../rule.ts";
 import { calleeName, isFunction, type Node, unwrap } from "../syntax.ts";
+import { isTypeTest } from "../type-tests.ts";
 import type { Value } from "../value.ts";
 
 export const floatingOperation: Rule = defineRule({
@@ -97,12 +98,4 @@ function isExpectedToThrow({ tree }: File, fn: Node): boolean {
   const call = tree.user(fn);
   return isFunction(fn) && !fn.generator && call?.type === "CallExpression" &&
     /^(expect|throws|doesNotThrow|assertThrows)$/.test(calleeName(call));
-}
-
-/** A statement that the compiler is expected to refuse is not there to be run. */
-function isTypeTest({ text }: File, { range: [start] }: Node): boolean {
-  const lineEnd = text.lastIndexOf("\n", start);
-  return lineEnd > 0 &&
-    text.slice(text.lastIndexOf("\n", lineEnd - 1) + 1, lineEnd)
-      .includes("@ts-expect-error");
 }

@@ -1,11 +1,14 @@
 import { defineRule, type Rule } from "../rule.ts";
+import { isTypeTest } from "../type-tests.ts";
 
 export const runInOperation: Rule = defineRule({
   description: "A call of run in an operation, where spawn belongs",
-}, function* ({ tree, values, generators }) {
+}, function* (file) {
+  const { tree, values, generators } = file;
   for (const call of tree.all("CallExpression")) {
     if (!generators.has(tree.owner(call))) continue;
     if (values.of(call.callee)?.role !== "run") continue;
+    if (isTypeTest(file, call)) continue;
     yield {
       node: call.callee,
       message:

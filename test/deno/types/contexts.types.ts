@@ -323,7 +323,7 @@ export function* halfDeclared(): Operation<number, Url> {
   // @ts-expect-error Missing context: db. Declare it
   return yield* count();
 }
-resource<number, Db>(function* (provide) {
+void resource<number, Db>(function* (provide) {
   yield* provide(yield* count());
 });
 // @ts-expect-error Missing context: db. Declare it after the result type, as in Operation<T, typeof Db>

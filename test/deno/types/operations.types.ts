@@ -268,16 +268,16 @@ export function* keeping(held: Scope<Db>) {
 const open = () => "connection";
 const cart = { [Symbol.iterator]: () => [{ id: 1 }].values() };
 typeOf(acquire<string>(open, () => {})).gives<string>();
-acquire<string>(open, one);
-acquire<string>(open, () => run(one));
-acquire<string>(open, () => Promise.resolve(1));
-acquire<string>(open, (text) => text || null);
-acquire<string>(open, (text) => [text].push(text) > 0);
-acquire<string>(open, (): object => cart);
-acquire<string>(open, () => cart);
-acquire<string>(open, () => [Db]);
-acquire<string>(open, () => open);
-acquire<string>(open, function* () {
+void acquire<string>(open, one);
+void acquire<string>(open, () => run(one));
+void acquire<string>(open, () => Promise.resolve(1));
+void acquire<string>(open, (text) => text || null);
+void acquire<string>(open, (text) => [text].push(text) > 0);
+void acquire<string>(open, (): object => cart);
+void acquire<string>(open, () => cart);
+void acquire<string>(open, () => [Db]);
+void acquire<string>(open, () => open);
+void acquire<string>(open, function* () {
   yield* Url.set("");
 });
 // @ts-expect-error not assignable
@@ -286,7 +286,7 @@ acquire<string>(open, count);
 acquire<string>(open, () => log("closed"));
 // @ts-expect-error not assignable
 acquire<string>(open, (text) => text ? count() : undefined);
-acquire<void>(one, () => {});
+void acquire<void>(one, () => {});
 // @ts-expect-error not assignable
 acquire<void>(count, () => {});
 typeOf(ensure<void>(one)).gives<void>();

@@ -153,7 +153,7 @@ export default {
     }`,
 
   "with types, operations of other files and methods": `
-    import { Account, alias, close, db, ids, inbox, nap, open, queued, save, start, Store, User } from "./app.ts";
+    import { Account, alias, close, db, ids, inbox, nap, open, outlets, queued, save, start, Store, User } from "./app.ts";
     export function* work(store: Store, maybe?: Store) {
       save(); //? floating-operation => yield* save();
       open(); //? floating-operation => yield* open();
@@ -165,6 +165,7 @@ export default {
       maybe?.flush(); //? floating-operation
       yield save(); //? yield-star => yield* save();
       inbox.close();
+      outlets[0].send(1);
       close();
       ids();
       queued.pop();

@@ -134,6 +134,8 @@ export default {
     export function* work(button) {
       run(suspend); //! run-in-operation
       yield* until(run(() => sleep(1))); //! run-in-operation
+      // @ts-expect-error not an operation
+      run(1);
       global.run(suspend);
       (yield* useScope()).run(suspend);
       button.onclick = () => run(suspend);

@@ -60,6 +60,12 @@ export const deliberate = [
     lines: ["yield sleep(100); // wrong"],
   },
   {
+    file: "lib/interop/compat/primitives.ts",
+    rule: "closed-resource",
+    why: "shows that scoped closes what it opened",
+    lines: ["const signal = yield* scoped(useAbortSignal);"],
+  },
+  {
     file: "lib/operations/call.ts",
     rule: "closed-resource",
     why: "shows that scoped closes what it opened",
@@ -100,10 +106,22 @@ export const deliberate = [
     lines: ["yield sleep(1);"],
   },
   {
+    file: "test/flow/stopping.test.ts",
+    rule: "wait-in-finally",
+    why: "halts work whose finally is slow",
+    lines: ["yield* sleep(60);", "yield* sleep(60);"],
+  },
+  {
     file: "test/host/programs.ts",
     rule: "run-in-operation",
     why: "tests exit from a root task that main does not own",
     lines: ["yield* run(() => exit(5));"],
+  },
+  {
+    file: "test/inspect/format-error.test.ts",
+    rule: "yield-star",
+    why: "tests the runtime's error for a missing star",
+    lines: ["yield sleep(1);"],
   },
   {
     file: "test/inspect/observe.test.ts",
@@ -154,6 +172,12 @@ export const deliberate = [
     lines: ["yield* tick();"],
   },
   {
+    file: "test/kernel/loops.test.ts",
+    rule: "wait-in-finally",
+    why: "tests that a held task's finally may wait",
+    lines: ["yield* pass();"],
+  },
+  {
     file: "test/kernel/misuse.test.ts",
     rule: "yield-star",
     why: "tests the runtime's error for yield",
@@ -164,6 +188,23 @@ export const deliberate = [
     rule: "run-in-operation",
     why: "tests when a nested run starts",
     lines: ["run(function* () {"],
+  },
+  {
+    file: "test/pipeline/operators.test.ts",
+    rule: "closed-resource",
+    why: "tests a subscription whose scope has ended",
+    lines: ["const subscription = yield* scoped(() => from([1]));"],
+  },
+  {
+    file: "test/processes/teardown.test.ts",
+    rule: "closed-resource",
+    why: "looks at a process after its teardown",
+    lines: [
+      "const child = await run(function* () {",
+      "const child = await run(function* () {",
+      "const child = await run(function* () {",
+      "const child = yield* scoped(() => useReady(FAREWELL, { grace: Infinity }));",
+    ],
   },
   {
     file: "test/property/steps.ts",
@@ -197,5 +238,11 @@ export const deliberate = [
       "const outside = run(() => sleep(HOUR));",
       "yield* race([until(run(() => gate.operation).then()), sleep(5)]);",
     ],
+  },
+  {
+    file: "test/workers/pool.test.ts",
+    rule: "closed-resource",
+    why: "tests a pool that has closed",
+    lines: ["const [pool, tasks] = yield* scoped(function* () {"],
   },
 ];
