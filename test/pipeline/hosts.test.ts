@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { PassThrough, Writable } from "node:stream";
 import { after, describe, it } from "node:test";
-import { run, suspend } from "@espalier/core";
+import { run, suspend, until } from "@espalier/core";
 import { concat, from, fromIterable, produce } from "@espalier/core/stream";
 import { start } from "../host/subprocess.ts";
 import { failure, gate, turn } from "../support.ts";
@@ -20,6 +20,75 @@ after(() => fs.rmSync(folder, { recursive: true }));
 
 const silent = produce(suspend);
 const failing = produce(raise(boom));
+
+describe("a function that opens a source", () => {
+  /** Gives `count` numbers, then waits for the abort. */
+  const opener = (log, count) =>
+    async function* (signal) {
+      log.push("open");
+      try {
+        yield* range(count);
+        log.push("stalled");
+        await once(signal, "abort");
+      } finally {
+        await turn();
+        log.push(`closed, aborted: ${signal.aborted}`);
+      }
+    };
+
+  it("is called for each subscriber, whose leaving aborts and then closes the source", async () => {
+    const log = [];
+    const numbers = from(opener(log, 5)).take(2);
+    same(log, []);
+    same(await run(() => numbers.toArray()), [0, 1]);
+    same(await run(() => numbers.toArray()), [0, 1]);
+    const life = ["open", "closed, aborted: true"];
+    same(log, [...life, ...life]);
+  });
+
+  it("has its source closed by a halt in the middle of a read", async () => {
+    const log = [];
+    const task = run(() => from(opener(log, 1)).toArray());
+    while (!log.includes("stalled")) await turn();
+    await task.halt();
+    same(log, ["open", "stalled", "closed, aborted: true"]);
+  });
+
+  it("may be async, and give a web or Node stream", async () => {
+    const web = async () => new Blob(["a\nb"]).stream();
+    const node = () => new PassThrough().end("a\nb");
+    for (const open of [web, node]) {
+      same(await run(() => from(open).lines().toArray()), ["a", "b"]);
+    }
+  });
+
+  it("fails the pipeline after the earlier items, if it throws or rejects", async () => {
+    const throwing = () => {
+      throw boom;
+    };
+    for (const open of [throwing, () => Promise.reject(boom)]) {
+      same(await run(() => outcome(concat([1], open))), [1, boom]);
+    }
+  });
+
+  it("is refused when it gives no source", async () => {
+    const error = await failure(run(() => from(() => 5).toArray()));
+    assert.match(`${error}`, /^TypeError.*async iterable.*5/);
+  });
+
+  it("has its old source closed before switchMap opens the next", async () => {
+    const log = [];
+    const keys = produce(function* (emit) {
+      yield* emit(0);
+      while (!log.includes("stalled")) yield* until(turn());
+      yield* emit(1);
+    });
+    const latest = keys.switchMap((count) => from(opener(log, count)));
+    same(await run(() => latest.first()), 0);
+    const closed = "closed, aborted: true";
+    same(log, ["open", "stalled", closed, "open", closed]);
+  });
+});
 
 describe("lines", () => {
   const read = (chunks, options) =>
