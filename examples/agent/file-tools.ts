@@ -4,6 +4,7 @@ import { callTool, listTools, type ToolSpec } from "./effects.ts";
 import { checkFields } from "./entry.ts";
 import { confine, exists, Folder } from "./folder.ts";
 import { messageOf, Problem } from "./problem.ts";
+import { decode, encode, type Encoding } from "./text.ts";
 
 interface FileTool extends ToolSpec {
   /** `path` has been confined to the folder. */
@@ -26,18 +27,21 @@ const TOOLS: FileTool[] = [{
   name: "read_file",
   description: "Reads a text file.",
   parameters: { path },
-  run: read,
+  run: (path) => read(path).text,
 }, {
   name: "write_file",
   description: "Makes or replaces a text file.",
   parameters: { path, text: "The whole of the new text" },
-  run: (path, { text }) => write(path, text),
+  run: (path, { text }) => write(path, encode(text, "utf-8")),
 }, {
   name: "edit_file",
   description: "Replaces one piece of a text file.",
   parameters: { path, old: "Text that occurs once", new: "Its replacement" },
-  run: (path, input) =>
-    write(path, replaceOnce(read(path), input.old, input.new)),
+  run(path, input) {
+    const { text, encoding } = read(path);
+    const edited = replaceOnce(text, input.old, input.new);
+    return write(path, encode(edited, encoding));
+  },
 }];
 
 /** Adds the file tools. What goes wrong in one is a result for the model, and not a crash. */
@@ -67,27 +71,22 @@ function checkFile(path: string): Deno.FileInfo {
   throw new Problem(`${path} is not a regular file`);
 }
 
-function read(path: string): string {
+function read(path: string): { text: string; encoding: Encoding } {
   if (checkFile(path).size > LARGEST_FILE_MB * 2 ** 20) {
     throw new Problem(`${path} is over ${LARGEST_FILE_MB} MB`);
   }
-  // Strict, since an edit writes back what was read.
-  const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  const bytes = Deno.readFileSync(path);
-  try {
-    return decoder.decode(bytes);
-  } catch {
-    throw new Problem(`${path} is not UTF-8 text`);
-  }
+  const file = decode(Deno.readFileSync(path));
+  if (file) return file;
+  throw new Problem(`${path} is not UTF-8 text, nor UTF-16 with its mark`);
 }
 
 /** By renaming, so that a kill leaves the old text or the new, and hard links elsewhere keep the old. */
-function write(path: string, text: string): string {
+function write(path: string, bytes: Uint8Array): string {
   const mode = exists(path) ? checkFile(path).mode ?? undefined : undefined;
   const draft = join(dirname(path), `.${crypto.randomUUID()}.tmp`);
   Deno.mkdirSync(dirname(path), { recursive: true });
   try {
-    Deno.writeTextFileSync(draft, text, { mode });
+    Deno.writeFileSync(draft, bytes, { mode });
     Deno.renameSync(draft, path);
   } finally {
     if (exists(draft)) Deno.removeSync(draft);

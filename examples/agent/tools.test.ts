@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { test } from "node:test";
 import { provide, run } from "@espalier/core";
@@ -153,4 +154,21 @@ test("the step limit counts the replies to one task", async () => {
   const steps = [["list_files", { path: "." }]];
   await assert.rejects(told(place, steps, stepLimit(1)), /--max-steps/);
   assert.deepEqual(await told(place, steps, stepLimit(2)), [""]);
+});
+
+test("a file in UTF-16 is read, and stays UTF-16 when it is edited", async () => {
+  using place = createPlace();
+  const file = join(place.folder, "a");
+  const little = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
+  for (const save of [little, (text) => little(text).swap16()]) {
+    Deno.writeFileSync(file, save("Zoë\r\n🍐\r\n"));
+    assert.deepEqual(
+      await told(place, [
+        ["read_file", { path: "a" }],
+        ["edit_file", { path: "a", old: "\ufeffZoë\n", new: "Café\n" }],
+      ]),
+      ["\ufeffZoë\r\n🍐\r\n", "Saved"],
+    );
+    assert.ok(save("Café\r\n🍐\r\n").equals(Deno.readFileSync(file)));
+  }
 });

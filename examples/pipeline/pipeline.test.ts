@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { after, test } from "node:test";
+import { parseRecord } from "./record.ts";
 
 const program = join(import.meta.dirname, "main.ts");
 const folder = fs.mkdtempSync(join(tmpdir(), "pipeline-"));
@@ -48,6 +49,12 @@ test("a bad record is named, and every record before it is written", async () =>
   const again = await execute([input]);
   assert.match(again.stderr, /bad\.enriched\.ndjson: it exists/);
   assert.deepEqual(writtenIds(stderr), upTo(60));
+});
+
+test("a JSON array is refused as such, on one line or several", () => {
+  for (const line of ["[", '[{"id":1}]']) {
+    assert.throws(() => parseRecord(line, "a:1"), /a:1: this is a JSON array/);
+  }
 });
 
 test("it makes its own input, and Ctrl-C leaves whole lines", async () => {

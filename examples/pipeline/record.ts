@@ -12,6 +12,11 @@ export interface Entry {
 export function parseRecord(line: string, place: string): Entry | undefined {
   const text = line.trim();
   if (text === "") return undefined;
+  if (text.startsWith("[")) {
+    throw new Problem(
+      `${place}: this is a JSON array, and NDJSON has one object on each line: convert the file with jq -c '.[]'`,
+    );
+  }
   let id: unknown;
   try {
     id = JSON.parse(text)?.id;
