@@ -65,7 +65,10 @@ export function* handle(
 function parseTarget(text: string): URL | undefined {
   if (text === "//") return; // The start of a URL, with nothing after it.
   const absolute = text.startsWith("/") ? `http://localhost${text}` : text;
-  if (/^https?:\/\//i.test(absolute) && URL.canParse(absolute)) {
+  if (!/^https?:\/\//i.test(absolute)) return;
+  try {
     return new URL(absolute);
+  } catch {
+    return undefined;
   }
 }

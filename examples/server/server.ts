@@ -70,6 +70,8 @@ export function useServer(
     http.on("request", (request, response) => {
       const id = ++count;
       const task = requests.run(() => serve(request, response, id));
+      // A request that has been answered has nothing left to halt.
+      if (response.writableEnded) return;
       response.on("close", () => task.halt());
     });
 
@@ -95,11 +97,13 @@ function send(http: Server, response: ServerResponse, reply: Reply): void {
   const json = reply.body && JSON.stringify(reply.body);
   response.statusCode = reply.status;
   response.setHeader("content-type", "application/json");
-  for (const [name, value] of Object.entries(reply.headers ?? {})) {
-    response.setHeader(name, value);
+  for (const name in reply.headers) {
+    response.setHeader(name, reply.headers[name]);
   }
   // For HEAD, `node:http` would not give the length by itself.
-  if (json) response.setHeader("content-length", Buffer.byteLength(json));
+  if (json && response.req.method === "HEAD") {
+    response.setHeader("content-length", Buffer.byteLength(json));
+  }
   // A connection that was kept alive would hold up the drain.
   if (!http.listening) response.setHeader("connection", "close");
   response.end(json);
