@@ -22,11 +22,32 @@ export class Intake<T> {
       const answer = this.#reader();
       if (!isNoItem(answer) || answer === PENDING) return answer;
     } catch (error) {
-      this.failure = { error };
-      this.#owner.hold(error);
+      this.#fail(error);
     }
     this.ended = true;
     return DONE;
+  }
+
+  /** Reads into `items` from `count` on, until there are `size` or no item is ready. Gives the new count. */
+  fill(items: T[], count: number, size: number): number {
+    const read = this.#reader;
+    try {
+      while (count < size && !this.ended) {
+        const answer = read();
+        if (!isNoItem(answer)) items[count++] = answer;
+        else if (answer === PENDING) break;
+        else this.ended = true;
+      }
+    } catch (error) {
+      this.#fail(error);
+    }
+    return count;
+  }
+
+  #fail(error: unknown): void {
+    this.ended = true;
+    this.failure = { error };
+    this.#owner.hold(error);
   }
 
   /** Passes the end on, or throws the failure that it stood for. */

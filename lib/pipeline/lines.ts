@@ -1,6 +1,6 @@
 import { refusal } from "../base/mod.ts";
 import { Decoder } from "./decoder.ts";
-import { createPacer, DONE, PENDING, type Stage } from "./reader.ts";
+import { DONE, Pacer, PENDING, type Stage } from "./reader.ts";
 
 export function lines(
   source: Stage<unknown>,
@@ -10,12 +10,12 @@ export function lines(
 ): Stage<string> {
   return (owner, wake) => {
     const read = source(owner, wake);
-    const mustWait = createPacer(wake);
+    const pacer = new Pacer(wake);
     const decoder = new Decoder(encoding, fatal);
     const splitter = new Splitter(maxLength);
     let ended = false;
     return () => {
-      if (mustWait()) return PENDING;
+      if (pacer.mustWait()) return PENDING;
       for (;;) {
         const line = splitter.next();
         if (line !== undefined) return line;

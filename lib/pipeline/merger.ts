@@ -1,9 +1,9 @@
 import { Fifo } from "../base/mod.ts";
 import type { Owner } from "./owner.ts";
 import {
-  createPacer,
   DONE,
   type NoItem,
+  Pacer,
   PENDING,
   type Reader,
   type Stage,
@@ -22,11 +22,11 @@ export class Merger<T> {
   readonly #ready: Fifo<Member<T>> = new Fifo();
   readonly #wake: Wake;
   /** One stage's `PENDING` is hidden by another's item, so the merger paces itself. */
-  readonly #mustWait: () => boolean;
+  readonly #pacer: Pacer;
 
   constructor(wake: Wake) {
     this.#wake = wake;
-    this.#mustWait = createPacer(wake);
+    this.#pacer = new Pacer(wake);
   }
 
   add(owner: Owner, stage: Stage<T>): void {
@@ -41,7 +41,7 @@ export class Merger<T> {
 
   /** Answers `DONE` each time that one of the stages ends. */
   read(): T | NoItem {
-    while (this.#ready.size > 0 && !this.#mustWait()) {
+    while (this.#ready.size > 0 && !this.#pacer.mustWait()) {
       const member = this.#ready.shift();
       member.queued = false;
       const answer = member.read ? member.read() : PENDING;

@@ -16,24 +16,27 @@ export function batch<T>(
 ): Stage<T[]> {
   return (owner, wake) => {
     const intake = new Intake(owner, source(owner, wake));
+    /** The first `count` are the batch so far. */
     let items: T[] = [];
+    let count = 0;
     let due = false;
     const timer = new Timer(owner, within, () => {
       due = true;
       wake();
     });
     return () => {
-      const wasEmpty = items.length === 0;
-      for (let item; items.length < size && !isNoItem(item = intake.read());) {
-        items.push(item);
-      }
-      if (items.length === 0) return intake.ended ? intake.finish() : PENDING;
-      if (items.length < size && !due && !intake.ended) {
+      const wasEmpty = count === 0;
+      count = intake.fill(items, count, size);
+      if (count === 0) return intake.ended ? intake.finish() : PENDING;
+      if (count < size && !due && !intake.ended) {
         if (wasEmpty && within !== Infinity) timer.restart();
         return PENDING;
       }
       const full = items;
-      items = [];
+      if (count < size) full.length = count;
+      // A full batch is usually followed by another, and growing an array copies it again and again.
+      items = count < size ? [] : new Array(size);
+      count = 0;
       due = false;
       timer.cancel();
       return full;

@@ -37,12 +37,19 @@ const READS_BETWEEN_WAITS = 16;
  * For a stage that could answer at once for ever: says when to answer `PENDING`
  * anyway. The consumer then waits, and only at a wait can a task be halted.
  */
-export function createPacer(wake: Wake): () => boolean {
-  let reads = 0;
-  return () => {
-    if (reads++ < READS_BETWEEN_WAITS) return false;
-    reads = 0;
-    wake();
+export class Pacer {
+  // A class and not a closure, so that V8 inlines the check into each reader.
+  readonly wake: Wake;
+  reads = 0;
+
+  constructor(wake: Wake) {
+    this.wake = wake;
+  }
+
+  mustWait(): boolean {
+    if (this.reads++ < READS_BETWEEN_WAITS) return false;
+    this.reads = 0;
+    this.wake();
     return true;
-  };
+  }
 }

@@ -1,6 +1,6 @@
 import { refusal } from "../base/mod.ts";
 import { toPipeline } from "./chain.ts";
-import { createPacer, PENDING, type Wake } from "./reader.ts";
+import { Pacer, PENDING, type Wake } from "./reader.ts";
 import type { Pipeline } from "./types.ts";
 
 /**
@@ -48,10 +48,10 @@ export function createState<T>(initial: T): State<T> {
     const subscriber = (): void => wake();
     subscribers.add(subscriber);
     owner.defer(() => subscribers.delete(subscriber));
-    const mustWait = createPacer(wake);
+    const pacer = new Pacer(wake);
     let given: T | typeof PENDING = PENDING;
     return () =>
-      Object.is(given, value) || mustWait() ? PENDING : given = value;
+      Object.is(given, value) || pacer.mustWait() ? PENDING : given = value;
   });
 
   function set(next: T): void {

@@ -55,8 +55,27 @@ function step<T, U>(
   };
 }
 
+/** Not a `step`: V8 keeps one profile for each function, and inlines no call that all kinds of stage share. */
 export function map<T, U>(source: Stage<T>, fn: Callback<T>): Stage<U> {
-  return step(source, fn, (result) => result as U);
+  return (owner, wake) => {
+    const read = source(owner, wake);
+    const promises = new Promises(owner);
+    let index = 0;
+    let running: Job<U> | undefined;
+    return () => {
+      if (running === undefined) {
+        const item = read();
+        if (isNoItem(item)) return item;
+        const result = fn(item, index++);
+        if (!takesTime(result)) return result as U;
+        promises.follow(running = new Job(), result, wake);
+      }
+      const job = running;
+      if (!job.ended) return PENDING;
+      running = undefined;
+      return job.result();
+    };
+  };
 }
 
 export function filter<T>(source: Stage<T>, fn: Callback<T>): Stage<T> {

@@ -55,7 +55,7 @@ describe("a function that opens a source", () => {
   });
 
   it("may be async, and give a web or Node stream", async () => {
-    const web = async () => new Blob(["a\nb"]).stream();
+    const web = () => Promise.resolve(new Blob(["a\nb"]).stream());
     const node = () => new PassThrough().end("a\nb");
     for (const open of [web, node]) {
       same(await run(() => from(open).lines().toArray()), ["a", "b"]);
