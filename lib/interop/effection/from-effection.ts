@@ -2,7 +2,7 @@ import type * as effection from "effection";
 import { merge, type Operation, primitive } from "../../base/mod.ts";
 import { currentFrame, mayGoOn, shielded } from "../../kernel/mod.ts";
 import { giveWay } from "../../operations/give-way.ts";
-import { toOperation } from "../../operations/shield.ts";
+import { shield, toOperation } from "../../operations/shield.ts";
 import { moveToOurs } from "./contexts.ts";
 import { Crossing } from "./crossing.ts";
 
@@ -43,7 +43,7 @@ function* cross<T>(operation: effection.Operation<T>): Generator<unknown, T> {
     halted = false;
   } finally {
     if (halted) {
-      yield* crossing.close();
+      yield* shield(crossing.close());
       for (const error of errors) frame.record(error);
     }
   }
