@@ -1,5 +1,5 @@
 // Builds the npm package into dist/. Each source file becomes an ES module
-// (.js, .d.ts) and, beside it, a CommonJS module (.cjs, .d.cts). They share a
+// (.js) and, beside it, a CommonJS module (.cjs) and types (.d.cts). They share a
 // folder because the library tells its own stack frames and types by their folder.
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
@@ -16,6 +16,8 @@ const manifest = JSON.parse(read("package.json"));
 /** The ES module of each entry. */
 const entries = Object.values(manifest.exports)
   .flatMap((targets) => targets.default ?? []);
+
+const typesOf = (module) => module.replace(/\.(c?)js$/, ".d.$1ts");
 
 function compile() {
   const typescript = createRequire(import.meta.url)
@@ -59,6 +61,9 @@ async function writeCommonJs() {
     preserveModulesRoot: "dist",
     exports: "named",
     esModule: true,
+    // In a block, a module's own names cannot clash with those that a loader passes in, such as `jest`.
+    intro: "{",
+    outro: "}",
     externalLiveBindings: false,
     generatedCode: { preset: "es2015", symbols: false },
   });
@@ -66,28 +71,43 @@ async function writeCommonJs() {
 }
 
 /**
- * The compiler names an inferred type through an entry that it has loaded. So a
- * project that imports only `/stream` must load the root, which exports `Operation`.
+ * Each type is declared once, as CommonJS, which an ES module can re-export. With
+ * two declarations of `Pipeline`, the compiler would give up on comparing them.
  */
-function loadRootTypesFromEveryEntry() {
-  const root = manifest.exports["."].default;
-  for (const entry of entries.filter((entry) => entry !== root)) {
-    const path = posix.relative(posix.dirname(entry), root);
-    fs.appendFileSync(
-      entry.replace(/\.js$/, ".d.ts"),
-      `import type {} from "${path}";\n`,
-    );
-  }
-}
-
-function writeCommonJsTypes() {
+function shareTypes() {
   const relativeImport = /((?:from |import\(?\s?)"\.\.?\/[^"]*)\.[jt]s"/g;
   for (const name of fs.readdirSync("dist", { recursive: true })) {
     if (!name.endsWith(".d.ts")) continue;
+    const path = join("dist", name);
     fs.writeFileSync(
-      join("dist", name.replace(/ts$/, "cts")),
-      read(join("dist", name)).replace(relativeImport, '$1.cjs"'),
+      path.replace(/ts$/, "cts"),
+      read(path).replace(relativeImport, '$1.cjs"'),
     );
+    fs.rmSync(path);
+  }
+  for (const entry of entries) {
+    fs.writeFileSync(typesOf(entry), 'export * from "./mod.cjs";\n');
+  }
+}
+
+/**
+ * A user's compiler names an inferred type through an entry that it has loaded. So
+ * every entry loads the root, for `Operation`, and /node loads /stream, for `Pipeline`.
+ */
+function loadTypesOfOtherEntries() {
+  for (const format of ["default", "require"]) {
+    const file = (entry) => manifest.exports[entry][format];
+    const load = (entry, other) => {
+      const path = posix.relative(posix.dirname(file(entry)), file(other));
+      fs.appendFileSync(
+        typesOf(file(entry)),
+        `import type {} from "${path}";\n`,
+      );
+    };
+    for (const entry of Object.keys(manifest.exports)) {
+      if (entry !== "." && file(entry)) load(entry, ".");
+    }
+    load("./node", "./stream");
   }
 }
 
@@ -101,23 +121,25 @@ const plugin = require("./mod.cjs").default;
 module.exports = Object.defineProperty(plugin, "default", { value: plugin });
 `,
   );
-  const types = read("dist/lib/lint/mod.d.cts")
-    .match(/(?<=^export (?:type \{|interface) )[\w, ]+?(?= [{}])/gm)
-    ?.flatMap((names) => names.split(", ")) ?? [];
   fs.writeFileSync(
-    target.replace(/\.cjs$/, ".d.cts"),
-    `import type * as entry from "./mod.cjs";
-declare const plugin: typeof entry.default & { readonly default: typeof entry.default };
+    typesOf(target),
+    `import type { _Plugin, _Rule } from "./mod.cjs";
+declare const plugin: _Plugin;
 declare namespace plugin {
-${types.map((name) => `  export type ${name} = entry.${name};\n`).join("")}}
+  export { _Plugin, _Rule };
+}
 export = plugin;
 `,
+  );
+  fs.appendFileSync(
+    typesOf(manifest.exports["./lint"].default),
+    'import plugin from "./plugin.cjs";\nexport default plugin;\n',
   );
 }
 
 fs.rmSync("dist", { recursive: true, force: true });
 compile();
 await writeCommonJs();
-loadRootTypesFromEveryEntry();
-writeCommonJsTypes();
+shareTypes();
 writeCommonJsPlugin();
+loadTypesOfOtherEntries();

@@ -45,11 +45,20 @@ function sh(cwd, command, ...args) {
 }
 
 const install = (cwd, ...specs) =>
-  sh(cwd, "npm", "install", "--no-audit", "--no-fund", ...specs);
+  sh(
+    cwd,
+    "npm",
+    "install",
+    "--no-audit",
+    "--no-fund",
+    "--prefer-offline",
+    ...specs,
+  );
 const evaluate = (code) =>
   sh(app, process.execPath, "--input-type=module", "--eval", code);
 const specifier = (entry) => manifest.name + entry.slice(1);
-const entries = () => Object.keys(manifest.exports);
+const entries = () =>
+  Object.keys(manifest.exports).filter((entry) => entry !== "./package.json");
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
 
 function assertImports(entry) {
@@ -64,7 +73,7 @@ let packed;
 /** The tarball that `npm publish` would send. */
 function pack() {
   if (!packed) {
-    sh(clone, "npm", "ci", "--no-audit", "--no-fund");
+    sh(clone, "npm", "ci", "--no-audit", "--no-fund", "--prefer-offline");
     sh(clone, "npm", "pack", "--pack-destination", scratch);
     packed = join(
       scratch,
@@ -198,5 +207,5 @@ test("publint and attw find nothing wrong", () => {
   const tarball = pack();
   const bin = (name) => join(tools, "node_modules/.bin", name);
   sh(tools, bin("publint"), "run", tarball, "--strict");
-  sh(tools, bin("attw"), tarball, "--profile", "esm-only");
+  sh(tools, bin("attw"), tarball);
 });
