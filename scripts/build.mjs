@@ -8,6 +8,7 @@ import { dirname, join, posix } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
+import { HELPER_TYPES } from "./helper-types.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -90,6 +91,21 @@ function shareTypes() {
   }
 }
 
+function exportHelperTypes() {
+  for (const [entry, files] of Object.entries(HELPER_TYPES)) {
+    const module = manifest.exports[entry].default.replace(/js$/, "cjs");
+    for (const [file, names] of Object.entries(files)) {
+      const path = posix.relative(
+        posix.dirname(module),
+        `dist/${file.replace(/ts$/, "cjs")}`,
+      );
+      const list = names.map((name) => `${name} as _${name}`).join(", ");
+      const from = path === "mod.cjs" ? "" : ` from "./${path}"`;
+      fs.appendFileSync(typesOf(module), `export type { ${list} }${from};\n`);
+    }
+  }
+}
+
 /**
  * A user's compiler names an inferred type through an entry that it has loaded. So
  * every entry loads the root, for `Operation`, and /node loads /stream, for `Pipeline`.
@@ -124,16 +140,20 @@ module.exports = Object.defineProperty(plugin, "default", { value: plugin });
   fs.writeFileSync(
     typesOf(target),
     `import type { _Plugin, _Rule } from "./mod.cjs";
-declare const plugin: _Plugin;
 declare namespace plugin {
-  export { _Plugin, _Rule };
+  export const name: _Plugin["name"];
+  export const meta: _Plugin["meta"];
+  export const rules: _Plugin["rules"];
+  export const configs: _Plugin["configs"];
+  const self: _Plugin;
+  export { self as default, type _Plugin, type _Rule };
 }
 export = plugin;
 `,
   );
   fs.appendFileSync(
     typesOf(manifest.exports["./lint"].default),
-    'import plugin from "./plugin.cjs";\nexport default plugin;\n',
+    'declare const plugin: import("./mod.cjs")._Plugin;\nexport default plugin;\n',
   );
 }
 
@@ -141,5 +161,6 @@ fs.rmSync("dist", { recursive: true, force: true });
 compile();
 await writeCommonJs();
 shareTypes();
+exportHelperTypes();
 writeCommonJsPlugin();
 loadTypesOfOtherEntries();
