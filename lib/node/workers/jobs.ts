@@ -4,11 +4,11 @@ import type { Needs, Yielded } from "../../base/mod.ts";
 export type Jobs<J> = { [Name in keyof J]: (...args: never) => unknown };
 
 /** An operation, as opposed to a built-in collection, whose iterator is iterable too but has no `throw`. */
-interface Runnable {
+type Runnable = {
   [Symbol.iterator]():
     | { next: unknown; [Symbol.iterator]?: never }
     | { throw: unknown };
-}
+};
 
 /** What comes of a job that returns `Returned`, once that has been run or awaited. */
 export type JobResult<Returned> = 0 extends 1 & Returned ? Returned
