@@ -1,4 +1,4 @@
-// Runs the tests with coverage, subprocesses included, and fails if lib/ has too little.
+// Runs `npm test` with coverage, subprocesses included, and fails if lib/ has too little.
 import { mkdtempSync, rmSync } from "node:fs";
 import { spawnSync } from "node:child_process";
 import { tmpdir } from "node:os";
@@ -10,18 +10,8 @@ const FLOOR = 95;
 const folder = mkdtempSync(join(tmpdir(), "espalier-coverage-"));
 try {
   const tests = spawnSync(
-    process.execPath,
-    [
-      "test",
-      "-A",
-      "--no-check",
-      "--parallel",
-      "--reporter=dot",
-      "--ignore=test/node",
-      `--coverage=${folder}`,
-      "--coverage-raw-data-only",
-      "test/",
-    ],
+    "npm",
+    ["test", "--", `--coverage=${folder}`, "--coverage-raw-data-only"],
     { stdio: "inherit", env: { ...process.env, DENO_COVERAGE_DIR: folder } },
   );
   if (tests.status !== 0) {

@@ -1,4 +1,5 @@
 // Runs the test suite against the npm build, on each host named: node, node24 or bun.
+// `packages` stands for the tests in test/node, which install other packages and run on this Node.
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import process from "node:process";
@@ -17,7 +18,8 @@ const suite = [...testsIn("test"), ...testsIn("examples/server")]
 
 const nodeTest = ["--import", "tsx", "--test", "--test-reporter=spec"];
 const HOSTS = {
-  node: [process.execPath, ...nodeTest, ...suite, ...testsIn("test/node")],
+  node: [process.execPath, ...nodeTest, ...suite],
+  packages: [process.execPath, ...nodeTest, ...testsIn("test/node")],
   node24: ["npx", "-y", "node@24.20.0", ...nodeTest, ...suite],
   bun: ["npx", "-y", "bun@1.4.5", "test", "--timeout=120000", ...suite],
 };

@@ -132,5 +132,8 @@ test("both manifests and the shared kernel agree on the version and the entries"
     JSON.parse(read(path))
   );
   assert.deepEqual([deno.version, npm.version], [VERSION, VERSION]);
-  assert.deepEqual(Object.keys(npm.exports), Object.keys(deno.exports));
+  assert.deepEqual(
+    Object.keys(npm.exports),
+    [...Object.keys(deno.exports), "./package.json"],
+  );
 });
