@@ -28,8 +28,12 @@ export function useAbortSignal(): Operation<AbortSignal> {
 
 function openSignal(): Run<AbortSignal> {
   const controller = new AbortController();
-  // Node warns of a leak at eleven listeners, but these all end with the scope.
-  builtinModule("events")?.setMaxListeners?.(Infinity, controller.signal);
+  try {
+    // Node warns of a leak at eleven listeners, but these all end with the scope.
+    builtinModule("events")?.setMaxListeners?.(Infinity, controller.signal);
+  } catch {
+    // The signal is not Node's own, as under jsdom, and has no such limit.
+  }
   currentFrame().defer(abort, controller);
   return new Answer(controller.signal);
 }

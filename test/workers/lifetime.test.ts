@@ -25,6 +25,8 @@ test("a module that fails to load is named, with the cause", () =>
         ["silent.mjs", "export {};", /before calling serveWorker\(\)/],
       ]
     ) {
+      // While Deno measures coverage, a worker with nothing left to do never ends.
+      if (name === "silent.mjs" && process.env.DENO_COVERAGE_DIR) continue;
       // Bun remembers what a folder held when it first looked.
       const path = join(mkdtempSync(join(folder, "case-")), name);
       if (source) writeFileSync(path, source);
