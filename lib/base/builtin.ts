@@ -1,7 +1,7 @@
 interface Builtins {
   "async_hooks": {
     AsyncResource: new (type: string) => { runInAsyncScope<T>(fn: () => T): T };
-    AsyncLocalStorage: new <S>() => AsyncStorage<S>;
+    AsyncLocalStorage: { new <S>(): AsyncStorage<S>; prototype: object };
   };
   "events": { setMaxListeners?(limit: number, target: EventTarget): void };
   "timers/promises": { scheduler?: { yield?(): Promise<void> } };

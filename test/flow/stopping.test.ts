@@ -148,7 +148,12 @@ virtually(
       },
     ];
     for (const attempt of tries) {
-      assert.equal(yield* lock.run(attempt), "busy");
+      {
+        assert.equal(
+          yield* recover(() => lock.run(attempt), Error, String),
+          "busy",
+        );
+      }
     }
   },
 );

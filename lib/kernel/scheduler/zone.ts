@@ -11,17 +11,19 @@ export interface Zone {
   readonly isCustom?: true;
 }
 
-const Resource = builtinModule("async_hooks")?.AsyncResource;
+const hooks = builtinModule("async_hooks");
+const Resource = hooks?.AsyncResource;
+
+/** Whether `storage.run` works by writing to the snapshot in effect, as it does before Node 24. */
+const zonesAreWrittenTo = hooks &&
+  "_enable" in hooks.AsyncLocalStorage.prototype;
 
 /** The zone in effect now, on hosts that have such a thing. */
 export function captureZone(): Zone | undefined {
   return Resource && new Resource("Espalier");
 }
 
-/**
- * Calls `fn` in a copy of `zone`. Before Node 24, `storage.run` works by writing
- * to the snapshot in effect, and other fibers that enter `zone` would see that.
- */
+/** Calls `fn` in `zone`, or in a copy if what it wrote there would reach other fibers. */
 export function enterZone<A, T>(
   zone: Zone,
   fn: (argument: A) => T,
@@ -29,6 +31,6 @@ export function enterZone<A, T>(
 ): T {
   const call = (): T => fn(argument);
   return zone.runInAsyncScope(
-    Resource ? () => captureZone()!.runInAsyncScope(call) : call,
+    zonesAreWrittenTo ? () => captureZone()!.runInAsyncScope(call) : call,
   );
 }

@@ -9,9 +9,19 @@ export const INSPECTION: Mutant[] = [
     test: { file: "testing/run-test.test.ts" },
   },
   {
+    name: "a race is taken to wait for every member",
+    file: "kernel/inspection/blocked.ts",
+    from: "mark !== MAY_GIVE_UP",
+    to: "true",
+    test: {
+      file: "flow/stopping.test.ts",
+      title: "a race or a timeout can end",
+    },
+  },
+  {
     name: "a paused task is not shown as paused",
     file: "kernel/inspection/describe.ts",
-    from: "kernel.pauses?.kept.has(fiber)",
+    from: "kernel.pauses?.fibers.has(fiber)",
     to: "false",
     test: { file: "inspect/snapshot.test.ts" },
   },

@@ -32,8 +32,8 @@ export const SCHEDULER: Mutant[] = [
   {
     name: "a promise callback restarts the count of waits",
     file: "kernel/scheduler/loops.ts",
-    from: "if (burst.id & 1)",
-    to: "if (true)",
+    from: "if (byHost) fiber",
+    to: "fiber",
     test: { file: "kernel/loops.test.ts", title: "1,000 resolved promises" },
   },
   {
