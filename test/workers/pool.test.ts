@@ -62,6 +62,15 @@ test("a halt reaches the job and waits for its cleanup, and the worker is kept",
     assert.equal(yield* pool.run("thread"), thread);
   }));
 
+test("a halt does not hide the error of a job that was already failing", () =>
+  withPool(function* (pool) {
+    const { cells, started } = progress();
+    const task = yield* spawn(() => pool.run("failSlowly", cells));
+    yield* started();
+    assert.equal((yield* thrownBy(task.halt())).message, "job failed");
+    assert.equal(yield* pool.run("add", 1, 2), 3);
+  }));
+
 test("a halt that crosses the answer never reaches the next job", () =>
   withPool(function* (pool) {
     const scope = yield* useScope();

@@ -1,4 +1,5 @@
 import {
+  HaltError,
   isOperation,
   isThenable,
   type Operation,
@@ -125,7 +126,7 @@ class Server {
     const job = this.#job;
     if (!job || job.halting) return;
     job.halting = true;
-    job.task.halt().then(
+    stop(job.task).then(
       () => this.#answer({ espalier: "halted" }),
       (error) => this.#answer({ espalier: "halted", error: pack(error) }),
     );
@@ -148,6 +149,15 @@ class Server {
     this.#job = undefined;
     if (this.#closing) this.#done();
   }
+}
+
+/** The halt of a task that was already failing succeeds, and only the task's result has the error. */
+async function stop(task: Task<unknown>): Promise<void> {
+  const [halt, result] = await Promise.allSettled([task.halt(), task]);
+  if (result.status === "rejected" && !(result.reason instanceof HaltError)) {
+    throw result.reason;
+  }
+  if (halt.status === "rejected") throw halt.reason;
 }
 
 function* follow(result: unknown): Operation<unknown> {
