@@ -93,6 +93,17 @@ test("with no reader the child is not blocked, and exactly the latest 1 MiB is k
     assert.ok(kept.endsWith("\0end\n"));
   }));
 
+test("the output that is kept starts at a whole character", () =>
+  run(function* () {
+    for (const end of ["a", "ab", "abc", "abcd"]) {
+      const input = "😀".repeat(MIB / 4 + 1000) + end;
+      const child = yield* useProcess("cat", [], { input });
+      yield* child.exit;
+      const kept = yield* child.stdout.lines().first();
+      assert.ok(kept === "😀".repeat(MIB / 4 - Number(end === "abcd")) + end);
+    }
+  }));
+
 test("a reader of 100 MB gets every byte", () =>
   run(function* () {
     const child = yield* useProcess("head", ["-c", "100000000", "/dev/zero"]);

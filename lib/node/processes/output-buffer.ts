@@ -105,11 +105,24 @@ export class OutputBuffer implements Sink {
   }
 
   #dropOldest(): void {
-    const start = this.#tail.end - KEPT;
+    let start = this.#tail.end - KEPT;
+    // Up to three more bytes are kept, since `lines()` refuses half a UTF-8 character.
+    const earliest = Math.max(start - 3, this.#head.end);
+    while (start > earliest && this.#isInsideCharacter(start)) start--;
     if (start <= this.#head.end) return;
-    let first = this.#head.next!;
-    while (first.end <= start) first = first.next!;
+    const first = this.#linkAt(start);
     first.chunk = first.chunk.subarray(start - first.end);
     this.#head = { chunk: NOTHING, next: first, end: start };
+  }
+
+  #isInsideCharacter(offset: number): boolean {
+    const { chunk, end } = this.#linkAt(offset);
+    return (chunk.at(offset - end)! & 0xc0) === 0x80;
+  }
+
+  #linkAt(offset: number): Link {
+    let link = this.#head.next!;
+    while (link.end <= offset) link = link.next!;
+    return link;
   }
 }
