@@ -114,9 +114,22 @@ test("with shell: true the command is a script", async () => {
   assert.equal(stdout, "x\n");
 });
 
+test("a script that would run its arguments as a command is refused", async () => {
+  const shell = true;
+  for (const end of [";", " &", " &&\n", " | ", " ||", " \\\\;"]) {
+    assert.throws(() => exec(`true${end}`, ["echo", "ran"], { shell }), {
+      name: "TypeError",
+      message: /would run its arguments as a command/,
+    });
+  }
+  assert.equal((await execute("echo a;", [], { shell })).stdout, "a\n");
+  assert.equal((await execute("echo \\;", ["a"], { shell })).stdout, "; a\n");
+});
+
 test("cwd is a path or a URL", () =>
   inFolder(async (folder) => {
-    for (const cwd of [folder, pathToFileURL(folder)]) {
+    const url = pathToFileURL(folder);
+    for (const cwd of [folder, url, url.href]) {
       assert.equal((await execute("pwd", [], { cwd })).stdout, `${folder}\n`);
     }
   }));

@@ -48,6 +48,8 @@ export interface Command {
 
 export const RUN = "run a command";
 const OPTIONS = ["cwd", "env", "input", "shell", "grace"];
+/** A last `;`, `&` or `|` that no backslash escapes. */
+const ENDS_COMMAND = /(?<!\\)(\\\\)*[;&|]$/;
 const LONGEST_DESCRIPTION = 200;
 
 /** Checks what a caller passed. `extra` names the options that the caller reads itself. */
@@ -69,6 +71,11 @@ export function readCommand(
   const { input, shell = false } = options;
   if (input !== undefined) checkData(RUN, "input", input);
   checkFlag(RUN, "shell", shell);
+  if (shell && args.length > 0 && ENDS_COMMAND.test(program.trimEnd())) {
+    const rule =
+      "a script that ends with ;, & or | would run its arguments as a command, so end it with the command that takes them";
+    throw refusal(RUN, rule, program);
+  }
   return {
     program,
     args: [...args],
@@ -105,8 +112,8 @@ function checkText(name: string, text: unknown): void {
 
 function readDirectory(cwd: ProcessOptions["cwd"]): string | undefined {
   if (cwd === undefined) return undefined;
-  const path = cwd instanceof URL
-    ? builtin("node:url").fileURLToPath(cwd)
+  const path = cwd instanceof URL || /^file:\/\//.test(cwd)
+    ? builtin("node:url").fileURLToPath(new URL(cwd))
     : cwd;
   checkText("cwd", path);
   return path;
