@@ -158,6 +158,10 @@ function* open<Held>(): Run<TaskMap<Held>> {
 function readPolicy(options: { ifRunning?: string } = {}): string {
   const { ifRunning = "replace" } = options ?? {};
   const isObject = typeof options === "object";
+  for (const name in isObject ? options : {}) {
+    if (name === "ifRunning") continue;
+    throw refusal("run a keyed task", "the only option is ifRunning", name);
+  }
   if (isObject && ["replace", "join", "queue"].includes(ifRunning)) {
     return ifRunning;
   }

@@ -124,6 +124,16 @@ describe("useTaskMap", () => {
     },
   );
 
+  inAnyOrder("refuses a misspelt option, and halts nothing", function* () {
+    const tasks = yield* useTaskMap();
+    const first = tasks.run("a", () => sleep(5));
+    assert.throws(
+      () => tasks.run("a", now, { ifRuning: "queue" }),
+      /the only option is ifRunning.*"ifRuning"/,
+    );
+    yield* first;
+  });
+
   inAnyOrder("lets no stale cleanup remove a newer task", function* () {
     const log = [];
     const tasks = yield* useTaskMap();
