@@ -8,6 +8,7 @@ import {
   isOperation,
   isThenable,
   iterate,
+  nothing,
   type Operation,
   primitive,
   refusal,
@@ -30,7 +31,10 @@ export function toStage<T>(action: string, source: unknown): Stage<T> {
   if (suspect === source) {
     if (STAGE in suspect) return suspect[STAGE];
     if (isOperation(source)) return readOperation(action, source);
-    if (isHostSource(suspect)) return readStream(stream(suspect));
+    if (isHostSource(suspect)) {
+      keepEarlyError(suspect);
+      return readStream(stream(suspect));
+    }
     if (Symbol.iterator in suspect) return readIterable(suspect);
     if (typeof suspect.next === "function") return readSubscription(suspect);
   }
@@ -73,6 +77,18 @@ function* subscribeToResult<T>(
   return isSubscription<T>(result)
     ? result
     : yield* subscribeTo(resultToStage<T>(action, result));
+}
+
+/**
+ * A Node stream may fail while it waits for its turn, as in `concat`. With no
+ * listener that would crash the process. The stream keeps the error for its reader.
+ */
+function keepEarlyError(
+  source: Record<"on" | "off", (event: string, fn: () => void) => void>,
+): void {
+  if (!("_readableState" in source)) return;
+  source.off("error", nothing);
+  source.on("error", nothing);
 }
 
 /** Whether `stream()` is the way to read it. */

@@ -90,6 +90,22 @@ describe("a function that opens a source", () => {
   });
 });
 
+describe("a Node stream that fails before its turn", () => {
+  it("throws when it is read, and does not crash the process", async () => {
+    const missing = fs.createReadStream(join(folder, "missing"));
+    const closed = new Promise((resolve) => missing.on("close", resolve));
+    const seen = [];
+    const both = concat(
+      from(["first"]).filter(() => closed.then(() => true)),
+      missing,
+    );
+    const error = await failure(
+      run(() => both.forEach((item) => seen.push(item))),
+    );
+    same([seen, error.code], [["first"], "ENOENT"]);
+  });
+});
+
 describe("lines", () => {
   const read = (chunks, options) =>
     run(() => outcome(from(chunks).lines(options)));
