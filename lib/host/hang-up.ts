@@ -19,6 +19,36 @@ export function ignoresHangUp(process: Process): boolean {
   }
 }
 
+type Listen = (signal: string, listener: () => void) => void;
+
+/**
+ * Gives a function that says whether `signal` has a listener that was added through
+ * Deno's own API after this call. Neither `process` nor Deno can list those.
+ */
+export function watchDenoListeners(
+  process: Process,
+  signal: string,
+): () => boolean {
+  const earlier = new Set(process.rawListeners(signal));
+  const listeners = new Set<unknown>();
+  const deno: Record<string, Listen> = Object(Object(globalThis).Deno);
+  const observe = (method: string, note: "add" | "delete"): void => {
+    const original = deno[method];
+    if (!original) return;
+    const observed: Listen = (name, listener) => {
+      original(name, listener);
+      if (name === signal) listeners[note](listener);
+    };
+    Reflect.set(deno, method, observed);
+  };
+  observe("addSignalListener", "add");
+  observe("removeSignalListener", "delete");
+  // `process.on` goes through the same API.
+  return () =>
+    listeners.size >
+      process.rawListeners(signal).filter((one) => !earlier.has(one)).length;
+}
+
 /** Works around what hosts do once their terminal has gone, so that teardown can finish and the status stands. */
 export function outliveTerminal(process: Process): void {
   if ("Deno" in globalThis) quietenConsole();

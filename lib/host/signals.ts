@@ -1,6 +1,10 @@
 import { nothing } from "../base/mod.ts";
 import { afterTurn } from "../kernel/mod.ts";
-import { ignoresHangUp, outliveTerminal } from "./hang-up.ts";
+import {
+  ignoresHangUp,
+  outliveTerminal,
+  watchDenoListeners,
+} from "./hang-up.ts";
 import type { HostEvents } from "./host.ts";
 import type { Process } from "./process.ts";
 
@@ -28,8 +32,10 @@ export function watchSignals(
   const unlessTaken = (signal: string, end: () => void): void => {
     // First in line, so that a listener added with `once` is still there to count.
     process.prependListener(signal, () => {
+      if (takenOnDeno()) return;
       if (process.listenerCount(signal) <= 1 + bystanders(process)) end();
     });
+    const takenOnDeno = watchDenoListeners(process, signal);
   };
   if (process.platform !== "win32") {
     process.on("SIGTERM", () => stop(TERMINATED));

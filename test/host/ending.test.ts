@@ -34,6 +34,20 @@ test("SIGHUP is left to the program's own listener, but not to signal-exit's", a
   ]);
 });
 
+test("SIGHUP is left to a listener of Deno's own, until that is removed", {
+  skip: runtime !== "deno",
+}, async () => {
+  const program = launch("reloadsOnDeno");
+  await program.printed("listening");
+  program.signal("SIGHUP");
+  await program.printed("ready");
+  program.signal("SIGHUP");
+  assert.deepEqual(await brief(program.ended), [
+    129,
+    "listening\nready\ncleaned\n",
+  ]);
+});
+
 /** Starts a command in a terminal, closes the terminal once the command is ready, and prints its status. */
 const IN_TERMINAL = `
 import os, pty, sys

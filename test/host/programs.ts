@@ -260,6 +260,16 @@ const bodies = {
     yield* sleep(1);
     log("reloaded");
   },
+  *reloadsOnDeno() {
+    const { Deno } = globalThis;
+    yield* action((resolve) => {
+      Deno.addSignalListener("SIGHUP", resolve);
+      log("listening");
+      return () => Deno.removeSignalListener("SIGHUP", resolve);
+    });
+    yield* sleep(1);
+    yield* ready();
+  },
   *besideSignalExit() {
     globalThis[Symbol.for("signal-exit emitter")] = { count: 1 };
     process.on("SIGHUP", () => {});
