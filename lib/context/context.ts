@@ -94,7 +94,10 @@ export interface ContextMethods<
    */
   readonly from: BindFactory<T, Self, []>;
   /** Like `from`, but built when it is first asked for: once however many ask, and never if nobody does. */
-  readonly lazy: BindFactory<T, Self, [options?: LazyOptions]>;
+  readonly lazy:
+    // With the very signatures of `from` among its own, either can be chosen at run time.
+    & BindFactory<T, Self, [options: LazyOptions | undefined]>
+    & BindFactory<T, Self, []>;
 }
 
 /**

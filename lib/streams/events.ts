@@ -74,6 +74,8 @@ export function on<
   Target extends EventTarget,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Stream<EventOf<Target, Name>, never>;
+/** The signature that the compiler uses when `on` is passed as a value, since it cannot infer through overloads. */
+export function on(target: EventTarget, name: string): Stream<Event, never>;
 export function on(
   target: EventTarget | Emitter,
   name: string | symbol,
@@ -131,6 +133,8 @@ export function once<
   Target extends EventTarget,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Operation<EventOf<Target, Name>>;
+/** The signature that the compiler uses when `once` is passed as a value, since it cannot infer through overloads. */
+export function once(target: EventTarget, name: string): Operation<Event>;
 export function once(
   target: EventTarget | Emitter,
   name: string | symbol,

@@ -25,11 +25,19 @@ import type { Stream } from "./types.ts";
  * });
  * ```
  */
+export function interval(period: number): Stream<void, never>;
+/** The same, with options for a consumer that falls behind. */
 export function interval(
   period: number,
-  options: { readonly missed?: "skip" | undefined } = {},
+  options?: { readonly missed?: "skip" | undefined },
+): Stream<void, never>;
+export function interval(
+  period: number,
+  options: { readonly missed?: "skip" | undefined } | number = {},
 ): Stream<void, never> {
   checkDuration("make an interval", period);
+  // `periods.map(interval)` passes an index.
+  if (typeof options === "number") options = {};
   if (Object(options) !== options) {
     throw refusal("make an interval", "options must be an object", options);
   }

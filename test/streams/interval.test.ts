@@ -81,3 +81,15 @@ test("skipping gives one tick for all that were missed, and keeps the beat", asy
   assert.throws(() => interval(1, { missed: "drop" }), /"skip".*"drop"/);
   assert.throws(() => interval(1, "skip"), /options must be an object/);
 });
+
+test("an array of periods can be mapped to intervals", async () => {
+  const times = await runTest(function* () {
+    const times = [];
+    for (const ticks of [10, 20].map(interval)) {
+      yield* (yield* ticks).next();
+      times.push(yield* now());
+    }
+    return times;
+  });
+  assert.deepEqual(times, [10, 30]);
+});

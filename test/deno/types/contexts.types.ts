@@ -330,3 +330,9 @@ void resource<number, Db>(function* (provide) {
 resource<number>(function* (provide) {
   yield* provide(yield* count());
 });
+
+// `from` and `lazy` can stand for each other, and be passed as values.
+declare const timing: "from" | "lazy";
+declare const openers: (() => Operation<Database>)[];
+typeOf(provide(count, Db[timing](connect))).gives<number, Url>();
+export const lazily = openers.map(Db.lazy);

@@ -82,3 +82,9 @@ export function* collect<T, R>(
   return items;
 }
 typeOf(collect(rows)).gives<number[], Db>();
+
+// Passed as values.
+typeOf([1, 2].map(interval)).is<Stream<void, never>[]>();
+export const waiter: (target: EventTarget, name: string) => Operation<Event> =
+  once;
+typeOf(on.call(null, new EventTarget(), "ping")).is<Stream<Event, never>>();
