@@ -65,10 +65,11 @@ export class Checker {
 
   valueOf(node: Node): Value | undefined {
     const value = this.#describe(this.#typeOf(node));
-    return value?.operation && node.type === "CallExpression" &&
-        this.#actsAtOnce(node)
-      ? { ...value, eager: true }
-      : value;
+    if (!value?.operation) return value;
+    // An assignment has stored the operation, so its own value may be dropped.
+    const eager = node.type === "AssignmentExpression" ||
+      node.type === "CallExpression" && this.#actsAtOnce(node);
+    return eager ? { ...value, eager } : value;
   }
 
   /** Whether a call of the function makes an operation. */
@@ -107,7 +108,7 @@ export class Checker {
       checker.getResolvedSignature(this.#nodes.get(call)) ?? {};
     if (!declaration) return true;
     if (declaration.asteriskToken) return false;
-    // `Object.assign`, `array.pop` and fluent methods pass on what they did not make.
+    // `Object.assign`, `Object.freeze`, `array.pop` and fluent methods pass on what they did not make.
     const declared = checker.getSignatureFromDeclaration(declaration);
     return !declared || isGeneric(declared.getReturnType()) ||
       (declaration.body?.statements ?? []).some((statement) =>
@@ -138,7 +139,7 @@ const choicesOf = (type: Type): readonly Type[] =>
   type.isUnion() ? type.types : [type];
 
 const isGeneric = (type: Type): boolean =>
-  type.isTypeParameter() ||
+  type.isTypeParameter() || type.aliasSymbol?.name === "Readonly" ||
   (type.isUnion() || type.isIntersection()) && type.types.some(isGeneric);
 
 /** The table's value for a function, method or type that Espalier declares. */

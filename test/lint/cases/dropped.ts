@@ -144,6 +144,16 @@ export default {
     await load();
     await (Math.random() ? task : sleep(1));`,
 
+  "an operation that a callback assigns is kept": `
+    import { beforeEach } from "node:test";
+    import { createChannel, createSignal } from "@espalier/core";
+    let channel = createChannel<number>();
+    const byName: Record<string, unknown> = {};
+    beforeEach(() => channel = createChannel<number>());
+    setTimeout(() => (channel = createChannel<number>()));
+    ["a"].forEach((name) => byName[name] ??= createSignal());
+    Object.freeze(channel);`,
+
   "with types, re-exports of the library": `
     import { critical, inbox, loop, open, useSignal, within } from "./app.ts";
     export function* work() {
