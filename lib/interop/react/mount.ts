@@ -28,10 +28,22 @@ interface Attempt {
   readonly path: string;
   /** Equal in two attempts to mount the same provider. */
   readonly identity: readonly unknown[];
+  /** The objects and functions in its bindings. */
   readonly objects: readonly object[];
+  /** For each of `objects`, its primitive fields and the primitive props that it may close over. */
+  readonly fields: readonly (readonly unknown[])[];
 }
 
-/** After this many attempts in a row that differ from the one before, no draft will ever fit. */
+/** Whether two attempts mount the same provider. For an object that is made anew, the fields tell a retry from a visit for another item. */
+function isRetry(earlier: Attempt, later: Attempt): boolean {
+  return sameItems(earlier.identity, later.identity) &&
+    later.objects.every((object, index) =>
+      object === earlier.objects[index] ||
+      sameItems(earlier.fields[index], later.fields[index])
+    );
+}
+
+/** After this many drafts have been replaced, the attempts may go on differing faster than the work can end. */
 const MOST_MISSES = 2;
 
 const draftsByRoot = new WeakMap<object, Map<string, Mount>>();
@@ -66,14 +78,13 @@ export class Mount {
     const drafts = draftsByRoot.get(root) ?? new Map<string, Mount>();
     draftsByRoot.set(root, drafts);
     const objects = objectsIn(bindings);
-    // The fields tell a retry from a later visit to the same page for another item.
-    const fields = [...objects, ...props].flatMap(primitivesIn);
-    const identity = [...inputs, ...lineage, ...fields];
+    const fields = objects.map((it) => [it, ...props].flatMap(primitivesIn));
+    const identity = [...inputs, ...lineage];
+    const attempt = { drafts, path, identity, objects, fields };
 
     const draft = drafts.get(path);
     const earlier = draft && draft.#attempt;
-    if (draft && earlier && sameItems(earlier.identity, identity)) {
-      draft.#misses = 0;
+    if (draft && earlier && isRetry(earlier, attempt)) {
       // A failure is thrown after a commit, so that it is gone when its error boundary resets.
       const failed = [...draft.#lent].some((job) =>
         job.state.status === "error"
@@ -82,11 +93,7 @@ export class Mount {
         !sameItems(earlier.objects, objects);
       return { mount: draft, commitsAlone: failed };
     }
-    const mount = new Mount(
-      onError,
-      { drafts, path, identity, objects },
-      draft,
-    );
+    const mount = new Mount(onError, attempt, draft);
     return { mount, commitsAlone: inFallback || mount.#misses >= MOST_MISSES };
   }
 

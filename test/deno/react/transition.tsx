@@ -2,7 +2,7 @@ import { useState } from "react";
 import { createEffect } from "@espalier/core";
 import { ScopeProvider } from "@espalier/core/react";
 import { Await, Db, loading, Show, Switch } from "./parts.tsx";
-import { Boundary, same, turn } from "./stage.tsx";
+import { Boundary, reaches, same, turn } from "./stage.tsx";
 
 /** Shows "home" under a boundary. Gives a function that goes to `page(id)` in a transition, or home. */
 function home(s, page) {
@@ -33,6 +33,38 @@ function Connected({ s, name }) {
       <Query s={s} />
     </ScopeProvider>
   );
+}
+
+/** A page with a prop that changes at each `tick`, which waits for React to try the page again. */
+function ticking(s, bindings) {
+  let advance, rendered;
+  let time = 0;
+  function Page({ time }) {
+    rendered = time;
+    return (
+      <ScopeProvider bindings={bindings()}>
+        <Query s={s} />
+      </ScopeProvider>
+    );
+  }
+  const controls = {
+    async tick() {
+      advance(++time);
+      await reaches(() => rendered, time);
+      await turn();
+    },
+  };
+  function Clock() {
+    const [time, setTime] = useState(0);
+    advance = setTime;
+    return loading(
+      <Switch control={(go) => controls.go = go}>
+        {(id) => id === undefined ? "home" : <Page time={time} />}
+      </Switch>,
+    );
+  }
+  s.render(<Clock />);
+  return controls;
 }
 
 export const transitionScenarios = {
@@ -101,6 +133,51 @@ export const transitionScenarios = {
     go("two");
     await s.finish("query two");
     await s.shows("query two");
+  },
+
+  async "a prop that keeps changing does not restart a provider with the same bindings"(
+    s,
+  ) {
+    const bindings = [Db.from(() => s.mark("db"))];
+    const { go, tick } = ticking(s, () => bindings);
+    go(1);
+    await s.traces("+db", "+query db");
+    for (let count = 0; count < 4; count++) await tick();
+    await s.finish("query db");
+    await s.shows("query db");
+    same([s.frames, s.trace], [["home", "query db"], ["+db", "+query db"]]);
+  },
+
+  async "a prop that keeps changing still lets a provider with inline bindings mount"(
+    s,
+  ) {
+    const { go, tick } = ticking(s, () => [Db.from(() => s.mark("db"))]);
+    go(1);
+    await s.traces("+db", "+query db");
+    for (let count = 0; count < 6; count++) await tick();
+    same(s.trace.filter((it) => it === "+db").length <= 3, true);
+    await s.finish("query db");
+    await s.shows("query db");
+  },
+
+  async "a bound object that its own work changes is still the same object"(s) {
+    const db = { requests: 0 };
+    const notify = createEffect("notify");
+    function* query() {
+      (yield* Db.expect()).requests++;
+      return yield* s.work("query");
+    }
+    home(
+      s,
+      () => (
+        <ScopeProvider bindings={[Db.of(db), notify.handle(() => {})]}>
+          <Await run={query} id="query" />
+        </ScopeProvider>
+      ),
+    )(1);
+    await s.finish("query");
+    await s.shows("query");
+    same([s.frames, db.requests], [["home", "query"], 1]);
   },
 
   async "the provider of an abandoned transition closes with its last result"(
