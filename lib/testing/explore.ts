@@ -49,7 +49,8 @@ export interface ExploreOptions extends TestOptions {
   halts?: boolean;
   /**
    * Runs again with each performance of these effects throwing in turn. That
-   * error coming out alone, or as the `cause` of another, is no failure.
+   * error coming out alone, as the `cause` of another, or alone in an
+   * `AggregateError`, is no failure.
    */
   failures?: readonly { readonly name: string; handlers(): unknown }[];
 }

@@ -58,7 +58,7 @@ function countFaults({ haltAt, failAt }: Replay): number {
   return [haltAt, failAt].filter(Boolean).length;
 }
 
-/** Whether every failure in `error` is `source`, or passes it on as a `cause`. `outer` guards against a circle. */
+/** Whether every failure in `error` is `source`, or passes it on as a `cause` or as all of its `errors`. `outer` guards against a circle. */
 function stemsFrom(
   error: unknown,
   source: Error | undefined,
@@ -68,7 +68,16 @@ function stemsFrom(
     causes(error).every((each) =>
       each === source || (
         each !== undefined && !outer.includes(each) &&
-        stemsFrom(Object(each).cause, source, [...outer, each])
+        wrappedBy(each).some((group) =>
+          group.every((inner) => stemsFrom(inner, source, [...outer, each]))
+        )
       )
     );
+}
+
+/** An error's `cause`, and the `errors` of an `AggregateError` from any realm. */
+function wrappedBy(error: unknown): unknown[][] {
+  const { cause, errors } = Object(error);
+  const isAggregate = Array.isArray(errors) && errors.length > 0;
+  return isAggregate ? [[cause], errors] : [[cause]];
 }

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import {
   all,
+  allSettled,
+  any,
   causes,
   createContext,
   createEffect,
@@ -153,6 +155,29 @@ test("pairs that do not fit in runs are counted", async () => {
     }, { halts: true, failures, runs: 14 })
   );
   assert.match(warnings.join(), /every point, and 2 of 15 pairs/);
+});
+
+test("the failure may come out in an AggregateError that holds no other", async () => {
+  const saveAll = (...others) =>
+    function* () {
+      const results = yield* allSettled([save(), save()]);
+      const errors = results.flatMap((it) => it.ok ? [] : [it.error]);
+      if (errors.length > 0) throw new AggregateError([...errors, ...others]);
+    };
+  const options = { failures, runs: 5 };
+  await explore(() => any([save()]), options);
+  await explore(saveAll(), options);
+  await assert.rejects(explore(saveAll(new Error("bug")), options), /failAt/);
+  await assert.rejects(
+    explore(function* () {
+      try {
+        yield* save();
+      } catch {
+        throw new AggregateError([], "lost");
+      }
+    }, options),
+    /lost/,
+  );
 });
 
 test("an effect that is never performed is named", async () => {
