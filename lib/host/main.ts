@@ -7,6 +7,7 @@ import {
   type Satisfied,
 } from "../base/mod.ts";
 import {
+  afterTurn,
   currentFrame,
   type FiberRef,
   inspection,
@@ -98,8 +99,9 @@ class Execution implements Program, HostEvents {
     for (const [channel, message] of this.messages) {
       if (!print(channel, message)) this.status ||= 1;
     }
-    // A host reports rejections that nobody handled only between turns.
+    // A host reports rejections that nobody handled only between turns, and Deno may run a timer first.
     await new Promise((turned) => setTimeout(turned));
+    await new Promise<void>(afterTurn);
     // From here on the host keeps itself alive, and may need to see its event loop empty.
     this.vigil.end();
     await this.host.beforeExit?.(this.status);

@@ -49,6 +49,13 @@ type Undemanding =
  * The return type of a callback whose result is followed. Any function passes for
  * a `() => void`, so an explicit `void` would hide what the callback requires.
  * Here it stands for anything that requires nothing.
+ *
+ * @example
+ * ```ts
+ * import { ensure, type Returning } from "@espalier/core";
+ *
+ * const finish = <Returned>(fn: () => Returning<Returned>) => ensure<Returned>(fn);
+ * ```
  */
 export type Returning<Returned> =
   | Returned

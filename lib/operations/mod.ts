@@ -1,7 +1,13 @@
 export { useAbortSignal } from "./abort-signal.ts";
 export { action } from "./action.ts";
 export { allSettled } from "./all-settled.ts";
-export { call, type Called, type CallNeeds, scoped } from "./call.ts";
+export {
+  call,
+  type Called,
+  type CallNeeds,
+  type Returning,
+  scoped,
+} from "./call.ts";
 export { all, race } from "./combine.ts";
 export { ensure } from "./ensure.ts";
 export { lift } from "./lift.ts";

@@ -10,7 +10,9 @@ import type { Supplier } from "./suppliers.ts";
 
 /** The real milliseconds that a source gets to close in the middle of a read, which may never be answered. */
 export const READING_LIMIT = 250;
-/** What a stream gets between reads. A slow close cannot be told from that of a tee's branch, which waits for its twin. */
+/** What a Node stream gets between reads, if it is sure to say when it has closed. */
+export const CONFIRMED_LIMIT = 30_000;
+/** What any other stream gets between reads. A slow close cannot be told from that of a tee's branch, which waits for its twin. */
 const STREAM_LIMIT = 750;
 
 /** What a supplier is told as its subscription ends. */
@@ -75,7 +77,8 @@ export async function within(
 export function waitForStream(
   closing: Promise<unknown>,
   { inFull, isReading }: Leaving,
+  limit: number = STREAM_LIMIT,
 ): Promise<unknown> {
   if (inFull) return closing;
-  return within(isReading() ? READING_LIMIT : STREAM_LIMIT, closing);
+  return within(isReading() ? READING_LIMIT : limit, closing);
 }

@@ -7,6 +7,7 @@
 import { nothing } from "../base/mod.ts";
 import { afterTurn } from "../kernel/mod.ts";
 import {
+  CONFIRMED_LIMIT,
   type Leaving,
   READING_LIMIT,
   waitForStream,
@@ -77,7 +78,11 @@ export function fromNode(readable: NodeReadable): Supplier {
       }
       if (over && !confirms) return;
       if (destroying || readable.destroyed) {
-        await waitForStream(whenClosed(leaving.inFull), leaving);
+        await waitForStream(
+          whenClosed(leaving.inFull),
+          leaving,
+          confirms ? CONFIRMED_LIMIT : undefined,
+        );
       }
     },
   };

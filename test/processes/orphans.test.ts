@@ -24,10 +24,16 @@ test("process.exit leaves no orphan", async () => {
 });
 
 test("a second Ctrl-C leaves no orphan", async () => {
-  const status = await endWith("main", async ({ signal, printed }) => {
+  const status = await endWith("main", async ({ signal, printed, ended }) => {
     signal("SIGINT");
     await printed("closing");
-    signal("SIGINT");
+    // One that comes straight after the first is taken for a launcher's copy.
+    const impatience = setInterval(() => {
+      try {
+        signal("SIGINT");
+      } catch { /* It has just ended. */ }
+    }, 50);
+    await ended.finally(() => clearInterval(impatience));
   });
   assert.equal(status, 130);
 });

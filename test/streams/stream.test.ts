@@ -263,3 +263,16 @@ test("what cannot be read is refused", () => {
   );
   assert.throws(() => subscribe(null), /received null/);
 });
+
+test("a Node stream that is left between reads is waited for, though it is slow to close", async () => {
+  const log = [];
+  const readable = new Readable({
+    read() {
+      this.push("chunk");
+    },
+    destroy: (_error, done) =>
+      setTimeout(() => (log.push("closed"), done()), 900),
+  });
+  await run(() => first(stream(readable)));
+  assert.deepEqual(log, ["closed"]);
+});

@@ -8,7 +8,7 @@
  *
  * @module
  */
-import { Component, Suspense } from "react";
+import { Component, isValidElement, Suspense } from "react";
 
 interface Fiber {
   readonly return: Fiber | null;
@@ -36,6 +36,8 @@ export interface Place {
   readonly lineage: readonly unknown[];
   /** The props of the components above that are mounting too. */
   readonly props: readonly unknown[];
+  /** What else an inline binding may close over: their object props, and the values of the React contexts above. */
+  readonly surroundings: readonly unknown[];
   /** Whether any of those components has state, which is made anew at each attempt. */
   readonly losesState: boolean;
 }
@@ -72,8 +74,26 @@ export function placeOf(
     path: line.map(({ index }) => index).join(),
     lineage: line.flatMap(({ elementType, key }) => [elementType, key]),
     props: mounting.map(({ pendingProps }) => pendingProps),
+    surroundings: [
+      ...mounting.flatMap(({ pendingProps }) => objectProps(pendingProps)),
+      ...line.filter(providesContext)
+        .map(({ pendingProps }) => Object(pendingProps).value),
+    ],
     losesState: mounting.some(hasState),
   };
+}
+
+/** Elements are left out, since each render makes them anew. */
+function objectProps(props: unknown): unknown[] {
+  return Object.entries(Object(props))
+    .filter(([name, value]) =>
+      name !== "children" && typeof value === "object" && !isValidElement(value)
+    )
+    .map(([, value]) => value);
+}
+
+function providesContext({ elementType }: Fiber): boolean {
+  return Object(elementType).$$typeof === Symbol.for("react.context");
 }
 
 /** An error boundary's state does not count, since its children do not use it. */

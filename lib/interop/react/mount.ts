@@ -32,15 +32,36 @@ interface Attempt {
   readonly objects: readonly object[];
   /** For each of `objects`, its primitive fields and the primitive props that it may close over. */
   readonly fields: readonly (readonly unknown[])[];
+  /** The object props and context values that they may close over, and the primitive fields of each. */
+  readonly surroundings: readonly unknown[];
+  readonly surroundingFields: readonly (readonly unknown[])[];
+}
+
+/** Whether each of some values is the one from before, or else has the same fields. */
+function alike(
+  earlier: readonly unknown[],
+  later: readonly unknown[],
+  earlierFields: readonly (readonly unknown[])[],
+  laterFields: readonly (readonly unknown[])[],
+): boolean {
+  return earlier.length === later.length &&
+    later.every((value, index) =>
+      value === earlier[index] ||
+      sameItems(earlierFields[index], laterFields[index])
+    );
 }
 
 /** Whether two attempts mount the same provider. For an object that is made anew, the fields tell a retry from a visit for another item. */
 function isRetry(earlier: Attempt, later: Attempt): boolean {
-  return sameItems(earlier.identity, later.identity) &&
-    later.objects.every((object, index) =>
-      object === earlier.objects[index] ||
-      sameItems(earlier.fields[index], later.fields[index])
-    );
+  if (!sameItems(earlier.identity, later.identity)) return false;
+  return sameItems(earlier.objects, later.objects) ||
+    (alike(earlier.objects, later.objects, earlier.fields, later.fields) &&
+      alike(
+        earlier.surroundings,
+        later.surroundings,
+        earlier.surroundingFields,
+        later.surroundingFields,
+      ));
 }
 
 /** After this many drafts have been replaced, the attempts may go on differing faster than the work can end. */
@@ -74,13 +95,25 @@ export class Mount {
     onError: Handler,
   ): { mount: Mount; commitsAlone: boolean } {
     if (!place) return { mount: new Mount(onError), commitsAlone: true };
-    const { root, path, lineage, props, losesState, inFallback } = place;
+    const { root, path, lineage, props, surroundings, losesState, inFallback } =
+      place;
     const drafts = draftsByRoot.get(root) ?? new Map<string, Mount>();
     draftsByRoot.set(root, drafts);
     const objects = objectsIn(bindings);
     const fields = objects.map((it) => [it, ...props].flatMap(primitivesIn));
     const identity = [...inputs, ...lineage];
-    const attempt = { drafts, path, identity, objects, fields };
+    const surroundingFields = surroundings.map((it) =>
+      Object(it) === it ? primitivesIn(it) : [it]
+    );
+    const attempt = {
+      drafts,
+      path,
+      identity,
+      objects,
+      fields,
+      surroundings,
+      surroundingFields,
+    };
 
     const draft = drafts.get(path);
     const earlier = draft && draft.#attempt;
@@ -89,8 +122,10 @@ export class Mount {
       const failed = [...draft.#lent].some((job) =>
         job.state.status === "error"
       );
-      draft.stale = !failed && losesState &&
-        !sameItems(earlier.objects, objects);
+      // Equal fields do not prove that an object is for the same item.
+      const doubtful = losesState ||
+        !sameItems(earlier.surroundings, surroundings);
+      draft.stale = !failed && doubtful && !sameItems(earlier.objects, objects);
       return { mount: draft, commitsAlone: failed };
     }
     const mount = new Mount(onError, attempt, draft);

@@ -1,4 +1,4 @@
-import { useState } from "react";
+import { createContext, use, useState } from "react";
 import { createEffect } from "@espalier/core";
 import { ScopeProvider } from "@espalier/core/react";
 import { Await, Db, loading, Show, Switch } from "./parts.tsx";
@@ -120,6 +120,32 @@ export const transitionScenarios = {
     await s.finish("query two");
     await s.shows("query two");
     same(s.frames, ["home", "query two"]);
+  },
+
+  async "an item is told from another by an object prop, or by a context's value"(
+    s,
+  ) {
+    const Route = createContext(undefined);
+    const ByProp = ({ item }) => Connected({ s, name: item.name });
+    const ByContext = () => Connected({ s, name: use(Route).name });
+    const pages = {
+      prop: (name) => <ByProp item={{ name }} />,
+      context: (name) => (
+        <Route value={{ name }}>
+          <ByContext />
+        </Route>
+      ),
+    };
+    for (const [way, page] of Object.entries(pages)) {
+      const go = home(s, page);
+      await s.shows("home");
+      go(`${way} one`);
+      await reaches(() => s.trace.includes(`+query ${way} one`), true);
+      go(`${way} two`);
+      await reaches(() => s.trace.includes(`-query ${way} one`), true);
+      await reaches(() => s.trace.includes(`+query ${way} two`), true);
+      go(undefined);
+    }
   },
 
   async "an object that is bound is told from another by its fields"(s) {
