@@ -83,11 +83,14 @@ export function placeOf(
   };
 }
 
-/** Elements are left out, since each render makes them anew. */
+/** The props that each render makes anew, and that a binding has no use for. */
+const STRUCTURAL = ["children", "bindings", "deps"];
+
 function objectProps(props: unknown): unknown[] {
   return Object.entries(Object(props))
     .filter(([name, value]) =>
-      name !== "children" && typeof value === "object" && !isValidElement(value)
+      !STRUCTURAL.includes(name) && typeof value === "object" &&
+      !isValidElement(value)
     )
     .map(([, value]) => value);
 }

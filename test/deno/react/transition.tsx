@@ -67,6 +67,17 @@ function ticking(s, bindings) {
   return controls;
 }
 
+/** Starts for one item, goes on to another, and expects to see the second. */
+async function visitTwo(s, page) {
+  const go = home(s, page);
+  go({ name: "one" });
+  await s.traces("+one", "+query one");
+  go({ name: "two" });
+  await reaches(() => s.trace.at(-1), "+query two");
+  await s.finish("query two");
+  await s.shows("query two");
+}
+
 export const transitionScenarios = {
   async "a provider that mounts in a transition is built once, behind the old page"(
     s,
@@ -122,30 +133,19 @@ export const transitionScenarios = {
     same(s.frames, ["home", "query two"]);
   },
 
-  async "an item is told from another by an object prop, or by a context's value"(
-    s,
-  ) {
+  "an item is told from another by an object prop"(s) {
+    const Page = ({ item }) => Connected({ s, name: item.name });
+    return visitTwo(s, (item) => <Page item={item} />);
+  },
+
+  "an item is told from another by a context's value"(s) {
     const Route = createContext(undefined);
-    const ByProp = ({ item }) => Connected({ s, name: item.name });
-    const ByContext = () => Connected({ s, name: use(Route).name });
-    const pages = {
-      prop: (name) => <ByProp item={{ name }} />,
-      context: (name) => (
-        <Route value={{ name }}>
-          <ByContext />
-        </Route>
-      ),
-    };
-    for (const [way, page] of Object.entries(pages)) {
-      const go = home(s, page);
-      await s.shows("home");
-      go(`${way} one`);
-      await reaches(() => s.trace.includes(`+query ${way} one`), true);
-      go(`${way} two`);
-      await reaches(() => s.trace.includes(`-query ${way} one`), true);
-      await reaches(() => s.trace.includes(`+query ${way} two`), true);
-      go(undefined);
-    }
+    const Page = () => Connected({ s, name: use(Route).name });
+    return visitTwo(s, (item) => (
+      <Route value={item}>
+        <Page />
+      </Route>
+    ));
   },
 
   async "an object that is bound is told from another by its fields"(s) {
