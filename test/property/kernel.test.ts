@@ -5,6 +5,8 @@ import { parse } from "./program.ts";
 import { prove, QUICK } from "./prove.ts";
 
 test("random programs keep the rules of lifetimes and errors, with a halt or a crash at every step, and in one order on any clock", async () => {
+  // Bun runs every test file in one process.
+  Object.assign(totals, { programs: 0, runs: 0, compared: 0 });
   await prove(QUICK, 1);
   assert.equal(totals.programs, QUICK);
   assert.ok(totals.runs > 5 * QUICK, "faults were injected");
