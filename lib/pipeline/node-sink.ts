@@ -32,6 +32,13 @@ export function isStandardOutput(destination: NodeWritable): boolean {
     fd === 2 && destination === process?.stderr;
 }
 
+/** Whether the error says only that the stream was destroyed. */
+function isEcho(error: unknown): boolean {
+  const { name, code } = Object(error);
+  return name === "AbortError" || code === "ERR_STREAM_DESTROYED" ||
+    code === "ERR_STREAM_PREMATURE_CLOSE";
+}
+
 export function nodeSink<T>(destination: NodeWritable): Sink<T> {
   const state = destination._writableState;
   // `main` ends a program quietly when the reader of its output goes away, unless
@@ -40,6 +47,8 @@ export function nodeSink<T>(destination: NodeWritable): Sink<T> {
     destination.listenerCount("error") > 0;
   const broken = withResolvers<void>("destination");
   let failure: { error: unknown } | undefined;
+  /** What the last "error" event carried. A stream that fails to close says so only there. */
+  let emitted: unknown;
   let unwritten = 0;
   let finished = false;
   let closed = destination.closed === true;
@@ -85,7 +94,7 @@ export function nodeSink<T>(destination: NodeWritable): Sink<T> {
   }
 
   const listeners = Object.entries({
-    error: fail,
+    error: (error?: unknown): void => fail(emitted = error),
     finish(): void {
       finished = true;
       onChange?.();
@@ -117,8 +126,12 @@ export function nodeSink<T>(destination: NodeWritable): Sink<T> {
       return succeed(() => closes ? closed : finished);
     },
     *abort(reason): Operation<void> {
+      const known = failure?.error;
+      emitted = undefined;
       destination.destroy(reason instanceof Error ? reason : undefined);
       if (state?.emitClose) yield* waitUntil(() => closed);
+      const isNew = emitted && emitted !== reason && emitted !== known;
+      if (isNew && !isEcho(emitted)) throw emitted;
     },
     release(): void {
       for (const [event, listener] of listeners) {

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { PassThrough, Writable } from "node:stream";
 import { after, describe, it } from "node:test";
-import { run, suspend, until } from "@espalier/core";
+import { causes, run, suspend, until } from "@espalier/core";
 import { concat, from, fromIterable, produce } from "@espalier/core/stream";
 import { start } from "../host/subprocess.ts";
 import { failure, gate, turn } from "../support.ts";
@@ -259,6 +259,28 @@ describe("pipeTo", () => {
       const error = await failure(run(() => from(items).pipeTo(nowhere)));
       assert.equal(error.code, "ENOENT");
     }
+  });
+
+  it("reports a destination that fails to close, after a halt or a failure", async () => {
+    const jam = new Error("cannot close");
+    const makers = [
+      () => new WritableStream({ abort: raise(jam) }),
+      () => new Writable({ destroy: (_, done) => done(jam) }),
+    ];
+    for (const make of makers) {
+      assert.equal(await failure(run(() => silent.pipeTo(make())).halt()), jam);
+      const both = await failure(run(() => failing.pipeTo(make())));
+      same(causes(both), [boom, jam]);
+    }
+  });
+
+  it("is halted quietly in the middle of a write to a file", async () => {
+    const file = fs.createWriteStream(join(folder, "halted"));
+    await once(file, "ready");
+    const task = run(() => concat(["x".repeat(1e6)], silent).pipeTo(file));
+    assert.ok(file.writableLength > 0);
+    await task.halt();
+    assert.equal(file.closed, true);
   });
 
   it("does not wait for the other side of a duplex stream", async () => {
