@@ -156,6 +156,7 @@ if (write) {
     page,
     readFileSync(page, "utf8").replace(generated, () => `\n${report}\n\n`),
   );
-  writeFileSync(`${ROOT}docs/performance.svg`, chart(results.hosts[0]));
-  execFileSync(process.execPath, ["fmt", "--quiet", page]);
+  const picture = `${ROOT}docs/performance.svg`;
+  writeFileSync(picture, chart(results.hosts[0]));
+  execFileSync(process.execPath, ["fmt", "--quiet", page, picture]);
 }
