@@ -78,3 +78,9 @@ export class MissingContextError extends PortableError {
   }
 }
 nameError(MissingContextError, "MissingContextError");
+
+/** Whether the error says only that somebody stopped a stream, by a signal or by `destroy()`. */
+export function isAbort(error: unknown): boolean {
+  const { name, code } = Object(error);
+  return name === "AbortError" || code === "ERR_STREAM_PREMATURE_CLOSE";
+}

@@ -1,4 +1,4 @@
-import type { Operation } from "../base/mod.ts";
+import { isAbort, type Operation } from "../base/mod.ts";
 import { action, withResolvers } from "../operations/mod.ts";
 import type { Sink } from "./pipe-to.ts";
 
@@ -34,9 +34,7 @@ export function isStandardOutput(destination: NodeWritable): boolean {
 
 /** Whether the error says only that the stream was destroyed. */
 function isEcho(error: unknown): boolean {
-  const { name, code } = Object(error);
-  return name === "AbortError" || code === "ERR_STREAM_DESTROYED" ||
-    code === "ERR_STREAM_PREMATURE_CLOSE";
+  return isAbort(error) || Object(error).code === "ERR_STREAM_DESTROYED";
 }
 
 export function nodeSink<T>(destination: NodeWritable): Sink<T> {

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { isAbort } from "../base/mod.ts";
 import { currentFrame } from "../kernel/mod.ts";
 import { until } from "../operations/mod.ts";
 import type { Supplier } from "./suppliers.ts";
@@ -49,12 +50,6 @@ export function* leave(
 function warn(error: unknown): void {
   if (isAbort(error)) return;
   console.error("A stream's source failed with nobody reading it:", error);
-}
-
-/** Whether the error says only that somebody stopped the source, by a signal or by `destroy()`. */
-function isAbort(error: unknown): boolean {
-  const { name, code } = Object(error);
-  return name === "AbortError" || code === "ERR_STREAM_PREMATURE_CLOSE";
 }
 
 /** Waits for `closing`, but no longer than `limit`. Says whether it came. */
