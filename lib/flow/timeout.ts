@@ -81,19 +81,24 @@ class Deadline implements Trigger {
 
   constructor(duration: number) {
     this.duration = duration;
-    this.due = this.clock.now() + duration;
+    this.due = this.now() + duration;
+  }
+
+  /** A durable clock writes to its journal once it has been read, so it is left unread. */
+  now(): number {
+    return this.clock.isNeverEarly ? 0 : this.clock.now();
   }
 
   arm(fire: () => void): () => void {
     const { clock, due } = this;
     let timer: { handle: unknown } | undefined;
     const set = (): void => {
-      timer = { handle: clock.setTimer(check, Math.max(due - clock.now(), 0)) };
+      timer = { handle: clock.setTimer(check, Math.max(due - this.now(), 0)) };
     };
     // A host's timer may fire early.
     const check = (): void => {
       timer = undefined;
-      if (clock.now() < due) set();
+      if (!clock.isNeverEarly && clock.now() < due) set();
       else fire();
     };
     set();

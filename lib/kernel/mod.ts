@@ -9,10 +9,11 @@ export { announce, isParked, VERSION } from "./state.ts";
 
 // Waiting
 export { Place } from "./status.ts";
+export { neverSlow } from "./scheduler/loops.ts";
 export { batch, mayGoOn, nobodyToGiveWayTo } from "./scheduler/scheduler.ts";
 export { afterTurn } from "./scheduler/turn.ts";
 export { batchCallback } from "./waiting/callback.ts";
-export { CLOCK, type Clock, currentClock } from "./waiting/clock.ts";
+export { CLOCK, type Clock, currentClock, hostClock } from "./waiting/clock.ts";
 export { createDeferred, type Deferred } from "./waiting/future.ts";
 export {
   awaitPromise,

@@ -5,6 +5,7 @@
  * @module
  */
 import type { Failures, Operation, Run } from "../base/mod.ts";
+import type { WaitKind } from "./waiting/wait.ts";
 
 /** Users' contexts are strings and the library's own state is under symbols, so the two cannot clash. */
 export type Key = string | symbol;
@@ -107,16 +108,24 @@ export interface Owner<S = unknown> {
 /** Takes a task's failure. `escalate` makes it an unhandled rejection unless someone is watching the task. */
 export type Supervisor = (error: unknown, escalate: () => void) => void;
 
-/** Watches the scheduler from outside. Its methods must not throw. */
+/** Watches the scheduler from outside. Its methods must not throw, unless they say so. */
 export interface Observer {
   /** The fiber has joined the tree, and has not run yet. */
   started?(fiber: FiberRef): void;
+  /** The fiber is about to run. */
+  stepping?(fiber: FiberRef): void;
   /** The fiber has run up to a wait, or to its end. */
   stepped?(fiber: FiberRef): void;
   /** The running fiber is at a wait that is over, or is entering a boundary: the places at which a loop is held. */
   passing?(fiber: FiberRef): void;
-  /** The running fiber is performing an effect. This one method may throw, in place of the handler. */
+  /** The running fiber is performing an effect. This may throw, in place of the handler. */
   performing?(fiber: FiberRef, effect: string): void;
+  /** The running fiber is about to add a listener for a host's event. This may throw, to refuse. */
+  listening?(fiber: FiberRef, event: string): void;
+  /** The running fiber is beginning an `external` wait for `subject`. This may give another kind to wait by, or throw to refuse. */
+  diverting?(fiber: FiberRef, subject: unknown): WaitKind | undefined;
+  /** Whether the kernel must not call `then` on a promise that no task will wait for. */
+  claims?(promise: PromiseLike<unknown>): boolean;
   /** The fiber has finished closing, and is about to leave the tree. */
   settled?(fiber: FiberRef): void;
   /** No fiber is ready. Waking one from here carries the same burst on. */

@@ -129,7 +129,10 @@ export function isParked(yielded: unknown): boolean {
 }
 
 /** Tells the observers, if there are any, what the running fiber is doing. */
-export function announce(event: "passing" | "performing", name?: string): void {
+export function announce(
+  event: "passing" | "performing" | "listening",
+  name?: string,
+): void {
   if (!kernel.observers) return;
   for (const each of kernel.observers) each[event]?.(kernel.current!, name!);
 }

@@ -23,7 +23,8 @@ export class Promises {
 
   /** Runs or awaits a callback's result as `job`, as `call` would. */
   follow<T>(job: Job<T>, result: unknown, onEnd: () => void): void {
-    if (isOperation(result)) {
+    // A thenable may do its work in `then`, as Restate's do, so the kernel is left to call that.
+    if (!(result instanceof Promise) || isOperation(result)) {
       job.start(this.#owner, call(() => result) as Operation<T>, onEnd);
       return;
     }

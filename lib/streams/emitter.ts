@@ -4,7 +4,7 @@
  * @module
  */
 import { type Operation, primitive, refusal } from "../base/mod.ts";
-import { createDeferred, currentFrame } from "../kernel/mod.ts";
+import { announce, createDeferred, currentFrame } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import { SignalQueueFactory } from "./signal.ts";
 import type { Stream } from "./types.ts";
@@ -57,6 +57,7 @@ function attach(
   heard: Listener,
   failed: Listener,
 ): () => void {
+  announce("listening", String(name));
   const listeners = new Map<Name, Listener>([["error", failed], [name, heard]]);
   for (const [event, listener] of listeners) {
     emitter.on(event as never, listener as never);

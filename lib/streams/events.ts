@@ -1,5 +1,5 @@
 import { type Operation, primitive, refusal } from "../base/mod.ts";
-import { createDeferred } from "../kernel/mod.ts";
+import { announce, createDeferred } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import { emissions, type Emitter, isEmitter, nextEmission } from "./emitter.ts";
 import { SignalQueueFactory } from "./signal.ts";
@@ -91,6 +91,7 @@ function* listen<T>(
 ): Generator<unknown, Subscription<T, never>> {
   const queue = (yield* SignalQueueFactory.expect())<T, never>();
   const listener = (event: Event): void => void queue.add(event as T);
+  announce("listening", name);
   target.addEventListener(name, listener);
   yield* ensure(() => void target.removeEventListener(name, listener));
   return { next: () => queue.next() };
@@ -148,6 +149,7 @@ export function once(
 function* hear<T>(target: EventTarget, name: string): Generator<unknown, T> {
   const heard = createDeferred<unknown>();
   const resolve = (event: Event): void => heard.resolve(event);
+  announce("listening", name);
   target.addEventListener(name, resolve);
   try {
     return (yield* primitive(() => heard.join(`once ${name}`))) as T;

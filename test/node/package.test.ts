@@ -23,6 +23,7 @@ const PEERS = {
   "./effection": "effection",
   "./otel": "@opentelemetry/api",
   "./react": "react",
+  "./restate": "@restatedev/restate-sdk",
 };
 
 const repository = fileURLToPath(new URL("../..", import.meta.url));

@@ -17,16 +17,21 @@ export class Pauses {
   /** The fibers that would be ready, were they not paused. */
   readonly fibers: Set<Fiber> = new Set();
 
-  /** Takes a ready fiber out of the queue if, looking upward, a paused frame comes before an interrupted one. */
-  stops(fiber: Fiber): boolean {
+  /** Whether, looking upward from `fiber`, a paused frame comes before an interrupted one. */
+  covers(fiber: Fiber): boolean {
     let frame: Frame | undefined = fiber.frame;
     for (; frame && !frame.interruption; frame = frame.parent) {
-      if (!this.frames.has(frame)) continue;
-      dequeue(fiber);
-      this.fibers.add(fiber);
-      return true;
+      if (this.frames.has(frame)) return true;
     }
     return false;
+  }
+
+  /** Takes a ready fiber out of the queue, if a pause covers it. */
+  stops(fiber: Fiber): boolean {
+    if (!this.covers(fiber)) return false;
+    dequeue(fiber);
+    this.fibers.add(fiber);
+    return true;
   }
 
   /** Ends the pause of `frame`, and puts the fibers under it back in line. Those still paused are stopped again. */

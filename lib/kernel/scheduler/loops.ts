@@ -14,6 +14,7 @@
  *
  * @module
  */
+import type { FiberRef } from "../refs.ts";
 import { announce, kernel } from "../state.ts";
 import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
@@ -113,6 +114,12 @@ function isLoop(fiber: Fiber, count: number): boolean {
 function isSlow(fiber: Fiber, count: number): boolean {
   charge(fiber);
   burst.laps ||= SAMPLE;
-  if (count === FIRST_READING) fiber.spent = 0;
+  // A fiber that starts far below zero is never slow: see `neverSlow`.
+  if (count === FIRST_READING && fiber.spent > 0) fiber.spent = 0;
   return count >= SHORTEST_SLOW_RUN && fiber.spent >= SLOW;
+}
+
+/** Has a new fiber, and all that it starts, held by their count of waits alone. Their order then depends on no clock. */
+export function neverSlow(fiber: FiberRef): void {
+  (fiber as Fiber).spent = -(2 ** 30);
 }

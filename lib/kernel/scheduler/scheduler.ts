@@ -90,7 +90,7 @@ function runAsBurst(fiber: Fiber, zone: Zone | undefined): void {
 
 /** Whether a fiber that gives way would be resumed at once, so need not park. */
 export function nobodyToGiveWayTo(): boolean {
-  return queueIsEmpty() && kernel.pauses === undefined;
+  return queueIsEmpty() && !kernel.pauses?.covers(kernel.current!);
 }
 
 /**
@@ -138,6 +138,9 @@ function take(): Fiber | undefined {
 
 /** Runs a fiber up to its next wait, or to its end. */
 function step(fiber: Fiber): void {
+  if (kernel.observers) {
+    for (const observer of kernel.observers) observer.stepping?.(fiber);
+  }
   const outer = kernel.current;
   let closed = fiber.phase === Phase.Closed;
   dequeue(fiber);

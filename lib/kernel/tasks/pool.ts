@@ -91,7 +91,7 @@ class Pool implements Owner<number> {
   /** Starts the next job on the caller's behalf, which spares the caller a step. It still counts as one of the caller's waits. */
   refill(wait: WaitRef<void, Pool>): void {
     const { fiber } = this.frame;
-    if (kernel.pauses || countWait(fiber)) return wait.resolve();
+    if (kernel.pauses?.covers(fiber) || countWait(fiber)) return wait.resolve();
     const outer = kernel.current;
     kernel.current = fiber;
     try {

@@ -7,6 +7,8 @@ export interface Clock<H = unknown> {
   /** Calls back once, and never from inside this call. `delay` is 0 or more, and may be infinite. A test may stretch a sleep. */
   setTimer(callback: () => void, delay: number, isSleep?: boolean): H;
   clearTimer(timer: H): void;
+  /** Set if a timer never fires early, so that a deadline need not read `now()`. */
+  readonly isNeverEarly?: true;
 }
 
 /** The key under which a scope may hold a clock of its own. */
@@ -40,7 +42,7 @@ function arm(timer: HostTimer, callback: () => void, delay: number): HostTimer {
   return timer;
 }
 
-const hostClock: Clock<HostTimer> = {
+export const hostClock: Clock<HostTimer> = {
   now,
   setTimer: (callback, delay) => arm({ id: undefined }, callback, delay),
   clearTimer: (timer) => clearTimeout(timer.id),

@@ -91,5 +91,6 @@ export function awaitPromise<T>(promise: PromiseLike<T>): Run<T> {
 
 /** Keeps a promise that will never be waited for from being an unhandled rejection. */
 export function ignorePromise(promise: PromiseLike<unknown>): void {
+  if (kernel.observers?.some((each) => each.claims?.(promise))) return;
   if (!spares.has(promise)) keepSpare(createRelay(promise));
 }

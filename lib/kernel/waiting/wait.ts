@@ -3,7 +3,7 @@ import { traced } from "../extensions/trail.ts";
 import type { FiberRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { nobodyToGiveWayTo, wake } from "../scheduler/scheduler.ts";
-import { currentFiber, PARKED } from "../state.ts";
+import { currentFiber, kernel, PARKED } from "../state.ts";
 import { Place } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 import { stopIntercepting } from "../tree/unwind.ts";
@@ -74,7 +74,7 @@ export class Wait<T = unknown, S = unknown, H = unknown>
   implements WaitRef<T, S, H> {
   declare before: Wait<T, S, H> | undefined;
   declare after: Wait<T, S, H> | undefined;
-  declare readonly kind: WaitKind<T, S, H>;
+  declare kind: WaitKind<T, S, H>;
   declare readonly subject: S;
   declare handle: H | undefined;
   declare fiber: Fiber | undefined;
@@ -119,8 +119,14 @@ export class Wait<T = unknown, S = unknown, H = unknown>
   begin(): boolean {
     const fiber = currentFiber();
     const { frame } = fiber;
-    const { kind } = this;
     if (frame.isDue()) return false;
+    if (kernel.observers && this.kind.external) {
+      for (const observer of kernel.observers) {
+        this.kind = observer.diverting?.(fiber, this.subject) as never ??
+          this.kind;
+      }
+    }
+    const { kind } = this;
     this.state = WaitState.Pending;
     kind.begin(this);
     this.fiber = fiber;
