@@ -1,20 +1,33 @@
 import { join } from "node:path";
 import { slug } from "github-slugger";
 import { defineConfig } from "vitepress";
-import { generateApi } from "../generate/api.ts";
+import { generateApi } from "../generate/api/pages.ts";
+import { generateAssert } from "../generate/assert.ts";
 import { generateChecker } from "../generate/checker.ts";
+import { compileLibrary } from "../generate/compiler.ts";
+import { generateExamples } from "../generate/examples.ts";
 import { generateFrontPage } from "../generate/front-page.ts";
+import { readGuides } from "../generate/guides.ts";
 import { generateTypes } from "../generate/library.ts";
 import { generateManual, watchManual } from "../generate/manual.ts";
 import { entries, PAGES, read, ROOT } from "../generate/project.ts";
-import { hovers } from "./hovers.ts";
-import { renderForSearch, repositoryMarkdown } from "./markdown.ts";
+import { apiLinks } from "./markdown/api-links.ts";
+import { hovers } from "./markdown/hovers.ts";
+import { playgroundLinks } from "./markdown/playground-links.ts";
+import { repositoryMarkdown } from "./markdown/repository.ts";
+import { signatureLinks } from "./markdown/signatures.ts";
+import { phoneTables } from "./markdown/tables.ts";
+import { miniSearch } from "./search/ranking.ts";
+import { renderForSearch } from "./search/render.ts";
 
-generateTypes();
+const library = compileLibrary();
+const guides = readGuides();
+const examples = generateExamples(guides, generateTypes(library));
 generateChecker();
+generateAssert();
 generateFrontPage();
-const manual = generateManual();
-const api = generateApi();
+const manual = generateManual(guides);
+const api = generateApi(library, guides);
 const logo = encodeURIComponent(read(PAGES, "public/logo.svg"));
 
 export default defineConfig({
@@ -31,8 +44,13 @@ export default defineConfig({
     // With plain braces, a sentence that ends in `{ max }` would lose it.
     attrs: { leftDelimiter: "{%", rightDelimiter: "%}" },
     theme: { light: "github-light-default", dark: "github-dark-default" },
-    codeTransformers: [hovers],
-    config: repositoryMarkdown,
+    codeTransformers: [hovers, signatureLinks],
+    config(md): void {
+      repositoryMarkdown(md);
+      apiLinks(md, guides, api.lookup);
+      playgroundLinks(md, examples);
+      phoneTables(md);
+    },
   },
   themeConfig: {
     logo: { src: "/logo.svg", alt: "" },
@@ -45,10 +63,14 @@ export default defineConfig({
       { text: "API", link: "/api/", activeMatch: "^/api/" },
       { text: "Playground", link: "/playground" },
     ],
-    sidebar: { "/docs/": manual, "/api/": api },
+    sidebar: { "/docs/": manual, "/api/": api.sidebar },
     search: {
       provider: "local",
-      options: { detailedView: true, _render: renderForSearch },
+      options: {
+        detailedView: true,
+        _render: renderForSearch,
+        miniSearch: { options: miniSearch.options },
+      },
     },
     footer: { message: "Released under the MIT License." },
   },
@@ -73,8 +95,10 @@ export default defineConfig({
         "@codemirror/lint",
         "@codemirror/state",
         "@codemirror/view",
+        "@jridgewell/trace-mapping",
         "@lezer/highlight",
         "@shikijs/vitepress-twoslash/client",
+        "stemmer",
       ],
     },
   },

@@ -10,7 +10,7 @@ export function generateFrontPage(): void {
   }
   write(join(GENERATED, "example.md"), `${example[0]}\n`);
   write(
-    join(GENERATED, "demo.txt"),
-    transpile(read(WWW, "playground/presets/halt.ts")),
+    join(GENERATED, "demo.json"),
+    JSON.stringify(transpile(read(WWW, "playground/presets/halt.ts"))),
   );
 }

@@ -1,33 +1,30 @@
 import { join, relative } from "node:path";
 import ts from "typescript";
-import { entries, GENERATED, read, ROOT, write, WWW } from "./project.ts";
+import { MODULES } from "../playground/runner/protocol.ts";
+import { entries, type Entry, GENERATED, read, write, WWW } from "./project.ts";
 
 const PACKAGE = "/node_modules/@espalier/core";
 const WORKER_LIBS = ["es2023", "esnext.disposable", "webworker"];
 
 /** The library's types, as the files of an installed package. */
-function declarePackage(): Map<string, string> {
-  const { config } = ts.readConfigFile(
-    join(ROOT, "tsconfig.build.json"),
-    ts.sys.readFile,
-  );
-  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ROOT);
+function declarePackage(program: ts.Program): Map<string, string> {
+  const options = program.getCompilerOptions();
   const files = new Map<string, string>();
-  ts.createProgram(entries.map(({ file }) => join(ROOT, file)), {
-    ...options,
-    emitDeclarationOnly: true,
-    noCheck: true,
-  }).emit(undefined, (name, text) => {
+  program.emit(undefined, (name, text) => {
     const path = relative(options.outDir!, name).replaceAll("\\", "/");
     files.set(`${PACKAGE}/${path}`, text);
   });
+  return files.set(...manifestOf(entries));
+}
+
+function manifestOf(offered: Entry[]): [path: string, text: string] {
   const exports = Object.fromEntries(
-    entries.map(({ subpath, file }) => [subpath, file.replace(/ts$/, "js")]),
+    offered.map(({ subpath, file }) => [subpath, file.replace(/ts$/, "js")]),
   );
-  return files.set(
+  return [
     `${PACKAGE}/package.json`,
     JSON.stringify({ type: "module", exports }),
-  );
+  ];
 }
 
 /** TypeScript's own declarations for what a worker has. */
@@ -44,14 +41,27 @@ function declareWorker(): Map<string, string> {
   return files;
 }
 
-/** Writes the types that the manual's hovers and the playground's compiler read. */
-export function generateTypes(): void {
-  const library = declarePackage();
+function declareAssert(): [string, string][] {
+  return ["assert.d.ts", "assert/strict.d.ts"].map((name) => [
+    `/node/${name}`,
+    read(WWW, "node_modules/@types/node", name),
+  ]);
+}
+
+/** Writes the types that the manual's hovers and the playground's compiler read. Returns the playground's. */
+export function generateTypes(program: ts.Program): Map<string, string> {
+  const library = declarePackage(program);
   for (const [name, text] of library) write(join(GENERATED, name), text);
-  // The playground has no peers, so it has no adapters.
-  const offered = [...library].filter(([name]) => !name.includes("/interop/"));
-  write(
-    join(GENERATED, "declarations.json"),
-    JSON.stringify([...declareWorker(), ...offered]),
+  // An entry that the runner lacks is a type error, so the editor tells before Run does.
+  const offered = entries.filter(({ specifier }) =>
+    MODULES.some((name) => name === specifier)
   );
+  const files = new Map([
+    ...declareWorker(),
+    ...declareAssert(),
+    ...[...library].filter(([name]) => !name.includes("/interop/")),
+    manifestOf(offered),
+  ]);
+  write(join(GENERATED, "declarations.json"), JSON.stringify([...files]));
+  return files;
 }

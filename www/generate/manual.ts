@@ -1,16 +1,20 @@
-import { cpSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { DefaultTheme, Plugin } from "vitepress";
-import { PAGES, read, ROOT } from "./project.ts";
+import { DOCS, type Guide } from "./guides.ts";
+import { PAGES } from "./project.ts";
 
-const DOCS = join(ROOT, "docs");
 const COPY = join(PAGES, "docs");
 
-/** The order of the sidebar. A page that is not named here goes under "More". */
+/**
+ * The order of the sidebar. A page that is not named here goes last in the
+ * section that has its folder's name, or else under "More".
+ */
 const SECTIONS: Record<string, string[]> = {
-  Start: ["tutorial", "async-await"],
+  Start: ["tutorial", "why", "async-await", "pitfalls"],
   Guide: [
     "lifetimes",
+    "cleanup",
     "errors",
     "contexts",
     "effects",
@@ -25,34 +29,55 @@ const SECTIONS: Record<string, string[]> = {
     "explore",
     "lint",
   ],
-  Adapters: ["adapters", "hosts", "opentelemetry", "react", "effection"],
+  Recipes: [
+    "recipes",
+    "recipes/hono",
+    "recipes/express",
+    "recipes/transaction",
+    "recipes/pool",
+    "recipes/fetch",
+    "recipes/websocket",
+    "recipes/mutex",
+    "recipes/jest",
+    "recipes/vitest",
+    "recipes/eslint",
+  ],
+  Adapters: [
+    "adapters",
+    "hosts",
+    "opentelemetry",
+    "react",
+    "durable",
+    "effection",
+  ],
+  Reference: ["rules", "glossary"],
   Background: ["comparison", "performance", "architecture"],
+  More: [],
 };
 
 /** Copies docs/ among the site's pages, and returns its sidebar. */
-export function generateManual(): DefaultTheme.SidebarItem[] {
+export function generateManual(guides: Guide[]): DefaultTheme.SidebarItem[] {
   rmSync(COPY, { recursive: true, force: true });
   cpSync(DOCS, COPY, { recursive: true });
 
-  const pages = readdirSync(DOCS, { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".md"))
-    .map((file) => file.slice(0, -".md".length).replaceAll("\\", "/"));
   const placed = Object.values(SECTIONS).flat();
-  const More = pages.filter((page) => !placed.includes(page)).sort();
-  return Object.entries({ ...SECTIONS, More }).map(([text, names]) => ({
+  const unplaced = guides.filter(({ name }) => !placed.includes(name));
+  return Object.entries(SECTIONS).map(([text, names]) => ({
     text,
-    items: names.filter((name) => pages.includes(name)).map((name) => ({
-      text: titleOf(name),
+    items: [
+      ...names.flatMap((name) => guides.filter((each) => each.name === name)),
+      ...unplaced.filter((each) => sectionFor(each) === text),
+    ].map(({ name, title }) => ({
+      // The sidebar takes HTML.
+      text: title.replaceAll("&", "&amp;").replaceAll("<", "&lt;"),
       link: `/docs/${name}`,
     })),
   })).filter(({ items }) => items.length > 0);
 }
 
-/** The sidebar takes HTML. */
-function titleOf(page: string): string {
-  const title = read(DOCS, `${page}.md`).match(/^# (.+)/m)?.[1] ?? page;
-  return title.replaceAll("`", "").replaceAll("&", "&amp;")
-    .replaceAll("<", "&lt;");
+function sectionFor({ name }: Guide): string {
+  return Object.keys(SECTIONS)
+    .find((title) => name.startsWith(`${title.toLowerCase()}/`)) ?? "More";
 }
 
 /** Shows edits to docs/ while the site is being served. */

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { withBase } from "vitepress";
 import { onMounted } from "vue";
-import script from "../.generated/demo.txt?raw";
+import program from "../.generated/demo.json";
 import OutputLog from "./OutputLog.vue";
 import { useSession } from "./session.ts";
 import TaskTree from "./TaskTree.vue";
@@ -9,7 +9,7 @@ import TaskTree from "./TaskTree.vue";
 const { state, status, active, run, halt } = useSession();
 
 onMounted(() => {
-  if (!matchMedia("(prefers-reduced-motion: reduce)").matches) run(script);
+  if (!matchMedia("(prefers-reduced-motion: reduce)").matches) run(program);
 });
 </script>
 
@@ -20,7 +20,7 @@ onMounted(() => {
         class="control"
         :class="active ? 'halt' : 'primary'"
         :aria-disabled="active && state.phase !== 'running'"
-        @click="active ? halt() : run(script)"
+        @click="active ? halt() : run(program)"
       >
         {{ active ? "Halt" : "Run" }}
       </button>

@@ -3,6 +3,7 @@ import { nextTick, ref, watch } from "vue";
 import type { Line } from "./runner/protocol.ts";
 
 const props = defineProps<{ lines: Line[] }>();
+defineEmits<{ reveal: [line: number] }>();
 const box = ref<HTMLElement>();
 
 // Follows new lines, unless the reader has scrolled up.
@@ -22,6 +23,14 @@ watch(() => props.lines, async () => {
     <p v-for="line in lines" :key="line.number" :class="line.kind">
       <span class="time">{{ (line.time / 1000).toFixed(1) }}s</span>
       <span class="text">{{ line.text }}</span>
+      <button
+        v-if="line.origin"
+        class="origin"
+        title="Show this line in the editor"
+        @click="$emit('reveal', line.origin)"
+      >
+        line {{ line.origin }}
+      </button>
     </p>
   </div>
 </template>
@@ -54,6 +63,14 @@ p {
 
 .error {
   color: var(--vp-c-danger-1);
+}
+
+.origin {
+  flex: none;
+  align-self: start;
+  margin-left: auto;
+  font: inherit;
+  text-decoration: underline;
 }
 
 .note {

@@ -34,6 +34,8 @@ export interface Editor {
   /** Replaces the text, and forgets its history. */
   open(source: string): void;
   reveal(position: number): void;
+  /** Counts from 1. */
+  revealLine(line: number): void;
   close(): void;
 }
 
@@ -86,15 +88,20 @@ export function createEditor(
   parent.addEventListener("keydown", (event) => {
     if (event.defaultPrevented) event.stopPropagation();
   });
+  const reveal = (position: number): void => {
+    const anchor = Math.min(position, view.state.doc.length);
+    view.dispatch({ selection: { anchor }, scrollIntoView: true });
+    view.focus();
+  };
   return {
     open(doc) {
       view.setState(EditorState.create({ doc, extensions }));
       view.dispatch({ effects: EditorView.scrollIntoView(0) });
     },
-    reveal(position) {
-      const anchor = Math.min(position, view.state.doc.length);
-      view.dispatch({ selection: { anchor }, scrollIntoView: true });
-      view.focus();
+    reveal,
+    revealLine(line) {
+      const { doc } = view.state;
+      reveal(doc.line(Math.min(line, doc.lines)).from);
     },
     close: () => view.destroy(),
   };

@@ -2,6 +2,7 @@ import { computed, onUnmounted, shallowReactive } from "vue";
 import {
   type Branch,
   type Command,
+  type Compiled,
   type Line,
   MOST_LINES,
   type Outcome,
@@ -79,7 +80,7 @@ export function useSession() {
     watchdog = setTimeout(() => state.stuck = true, PATIENCE);
   }
 
-  async function run(compiled: string | Promise<string>): Promise<void> {
+  async function run(compiled: Compiled | Promise<Compiled>): Promise<void> {
     reset();
     state.phase = "starting";
     const own = worker = new Worker(
@@ -90,8 +91,8 @@ export function useSession() {
     own.onerror = () =>
       own === worker && refuse("Cannot load the runner: reload the page");
     try {
-      const script = await compiled;
-      if (own === worker) send({ type: "run", script });
+      const program = await compiled;
+      if (own === worker) send({ type: "run", program });
     } catch (error) {
       if (own === worker) refuse((error as Error).message);
     }

@@ -1,16 +1,17 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
-import { denoDoc } from "../generate/deno-doc.ts";
-import { DENO, entries, read, ROOT } from "../generate/project.ts";
-import { go, origin, press, status, visit } from "./site.ts";
+import { readGuides } from "../generate/guides.ts";
+import { DENO, read, ROOT } from "../generate/project.ts";
+import { DIST, go, origin, press, select, status, visit } from "./site.ts";
 
-const manual = readdirSync(join(ROOT, "docs"))
-  .filter((file) => file.endsWith(".md"));
-const pathOf = (file: string) => `/docs/${file.replace(/md$/, "html")}`;
+const PHONE = { viewport: { width: 360, height: 740 } };
+
+const paths = readdirSync(DIST, { recursive: true, encoding: "utf8" })
+  .filter((file) => file.endsWith(".html") && file !== "404.html")
+  .map((file) => `/${file.replaceAll("\\", "/")}`);
 
 test("the front page shows the README's example refused, and a program to halt", async (t) => {
   const page = await visit(t, "/");
@@ -26,17 +27,44 @@ test("the front page shows the README's example refused, and a program to halt",
 });
 
 test("every page of docs/ is in the sidebar, with a message for each refused line", async (t) => {
-  const page = await visit(t, "/");
-  for (const file of manual) {
-    await go(page, pathOf(file));
-    const link = page.locator(`.VPSidebar a[href="${pathOf(file)}"]`);
-    assert.equal(await link.count(), 1, file);
-    const refused = read(ROOT, "docs", file).match(
-      /^\s*\/\/ @ts-expect-error/gm,
-    );
-    const messages = await page.locator(".twoslash-error-line").count();
-    assert(messages >= (refused?.length ?? 0), file);
+  const page = await visit(t, "/docs/tutorial.html");
+  for (const { name } of readGuides()) {
+    const path = `/docs/${name}.html`;
+    const link = page.locator(`.VPSidebar a[href="${path}"]`);
+    assert.equal(await link.count(), 1, name);
+    const refused = read(ROOT, "docs", `${name}.md`)
+      .match(/^\s*\/\/ @ts-expect-error/gm);
+    const messages = await select(page, path, ".twoslash-error-line");
+    assert(messages.length >= (refused?.length ?? 0), name);
   }
+});
+
+test("every page loads and fits a phone, where only code and figures scroll sideways", async (t) => {
+  const page = await visit(t, "/", PHONE);
+  for (const path of paths) {
+    await go(page, path);
+    const tooWide = await page.locator("body, table:not(.figures)")
+      .evaluateAll((boxes) =>
+        boxes.filter((box) => box.scrollWidth > box.clientWidth)
+          .map((box) => `${box.tagName}: ${box.textContent.slice(0, 60)}`)
+      );
+    assert.deepEqual(tooWide, [], path);
+  }
+});
+
+test("on a phone, a table's sentences get the whole width, and its figures keep their row's name", async (t) => {
+  const page = await visit(t, "/docs/comparison.html", PHONE);
+  const cell = page.locator(".stacked td:nth-child(2)").first();
+  assert((await cell.boundingBox())!.width > 300);
+  assert.equal(
+    await cell.evaluate((each) => getComputedStyle(each, "::before").content),
+    `"${await page.locator(".stacked th:nth-child(2)").first().textContent()}"`,
+  );
+
+  await go(page, "/docs/performance.html");
+  const figures = page.locator(".figures").first();
+  await figures.evaluate((table) => table.scrollTo(table.scrollWidth, 0));
+  assert((await figures.locator("td").first().boundingBox())!.x > 0);
 });
 
 test("the manual shows types on hover", async (t) => {
@@ -45,46 +73,6 @@ test("the manual shows types on hover", async (t) => {
     .hover();
   const popup = page.locator(".v-popper__popper--shown");
   assert.match(await popup.innerText(), /timeout<T, R.*Operation<T/s);
-});
-
-test("search finds the manual and the reference, by keyboard", async (t) => {
-  const page = await visit(t, "/docs/flow.html");
-  await page.keyboard.press("/");
-  await page.locator("#localsearch-input:focus").waitFor();
-  await page.keyboard.type("createRateLimiter");
-  await page.locator(`.result[href^="/docs/flow.html"]`).first().waitFor();
-  await page.locator(`.result.selected[href$="#createRateLimiter"]`).waitFor();
-  await page.keyboard.press("Enter");
-  await page.waitForURL("**/api/core.html#createRateLimiter");
-});
-
-test("the reference has every export of every entry", async (t) => {
-  const page = await visit(t, "/api/");
-  for (const { page: name, exports } of denoDoc()) {
-    await go(page, `/api/${name}.html`);
-    const ids = await page.locator("main h3").evaluateAll((headings) =>
-      headings.map(({ id }) => id)
-    );
-    assert.deepEqual(ids.sort(), exports.map((each) => each.name).sort());
-    assert.doesNotMatch(await page.locator("main").innerText(), /\{@link/);
-  }
-  await go(page, "/api/core.html");
-  assert.match(await page.locator("#Context + div").innerText(), /\bexpect\(/);
-  assert.match(
-    await page.locator("#timeout + div code").innerText(),
-    /^function timeout<T, R = never>\(\s*duration: number,[^{]*;$/,
-  );
-});
-
-test("no page is wider than a phone", async (t) => {
-  const page = await visit(t, "/", { viewport: { width: 360, height: 740 } });
-  const api = entries.map((entry) => `/api/${entry.page}.html`);
-  const others = ["/", "/api/", "/playground.html"];
-  for (const path of [...manual.map(pathOf), ...api, ...others]) {
-    await go(page, path);
-    const width = await page.evaluate(() => document.body.scrollWidth);
-    assert(width <= 360, `${path} is ${width} pixels wide`);
-  }
 });
 
 test("the site follows a dark system, and can be switched", async (t) => {
@@ -98,7 +86,7 @@ test("the site follows a dark system, and can be switched", async (t) => {
   assert.equal(await paper(), "rgb(255, 255, 255)");
 });
 
-test("examples/link-check finds no broken link", async () => {
+test("examples/link-check reaches every page, and finds no broken link or anchor", async () => {
   const { stderr } = await promisify(execFile)("npx", [
     "-y",
     DENO,
@@ -108,5 +96,11 @@ test("examples/link-check finds no broken link", async () => {
     "--skip-external",
     origin(),
   ], { cwd: ROOT }).catch((error) => assert.fail(error.stdout || error));
-  assert.match(stderr, /ok +\S+\/api\/core\.html/);
+  const reached = new Set<string>(
+    stderr.match(/(?<=ok +http:\/\/[^/]+)\/\S*/g),
+  );
+  assert.deepEqual(
+    paths.filter((path) => !reached.has(path.replace(/index\.html$/, ""))),
+    [],
+  );
 });

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { test, type TestContext } from "node:test";
 import type { Page } from "playwright-core";
+import { editor, output, type } from "./editor.ts";
 import { press, status, visit } from "./site.ts";
 
 const IMPORTS =
-  `import { createScope, ensure, main, run, sleep, spawn, suspend } from "@espalier/core";\n`;
+  `import { createScope, ensure, exit, main, run, sleep, spawn, suspend, timeout } from "@espalier/core";\n`;
 
 async function openPreset(t: TestContext, title: string): Promise<Page> {
   const page = await visit(t, "/playground.html");
@@ -14,13 +15,10 @@ async function openPreset(t: TestContext, title: string): Promise<Page> {
 }
 
 async function runProgram(page: Page, source: string): Promise<void> {
-  await page.getByRole("textbox", { name: "Program" }).focus();
-  await page.keyboard.press("ControlOrMeta+a");
-  await page.keyboard.insertText(IMPORTS + source);
+  await type(page, IMPORTS + source);
   await press(page, "Run");
 }
 
-const output = (page: Page) => page.locator(".output .text").allTextContents();
 const printed = (page: Page, text: string) =>
   page.getByRole("log").getByText(text).first().waitFor();
 const task = (page: Page, name: string, state: string) =>
@@ -92,6 +90,16 @@ test("retry closes each attempt before the next", async (t) => {
   ]);
 });
 
+test("a pipeline has its types, and runs", async (t) => {
+  const page = await openPreset(t, "Pipeline");
+  await press(page, "Run");
+  await status(page, "Completed");
+  assert.deepEqual(
+    await output(page),
+    [1, 3, 5].map((n) => `uploaded ${n}.jpg and ${n + 1}.jpg`),
+  );
+});
+
 test("wiring runs, and deleting a binding shows what is missing", async (t) => {
   const page = await openPreset(t, "Wiring");
   await press(page, "Run");
@@ -117,7 +125,7 @@ test("the editor shows types on hover, and completes names", async (t) => {
   const page = await openPreset(t, "Wiring");
   await page.locator(".cm-line span", { hasText: /^greet$/ }).first().hover();
   assert.match(await page.locator(".type-tip").innerText(), /greet.*"db"/s);
-  await page.getByRole("textbox", { name: "Program" }).focus();
+  await editor(page).focus();
   await page.keyboard.press("ControlOrMeta+End");
   await page.keyboard.type("Db.la");
   await page.getByRole("option", { name: "lazy" }).waitFor();
@@ -201,6 +209,56 @@ test("programs that a user writes", async (t) => {
       `{ a: [1n, "b"] } Map { 1 => null }`,
     ]);
   });
+
+  // Types and blank lines vanish from the compiled program, so its lines are not the source's.
+  const padding = "interface Gone {\n  a: 1;\n}\n\n";
+  for (
+    const [fault, source] of [
+      ["a throw at the top level", `\nthrow new Error("x");`],
+      ["a throw in a task", `run(function* () {\nJSON.parse("{"); });`],
+      ["a throw in a timer", `setTimeout(() => {\nthrow new Error("x"); });`],
+      ["a bad argument", `run(function* () {\nyield* sleep(NaN); });`],
+      ["a timeout", `run(function* () {\nyield* timeout(1, suspend); });`],
+      [
+        "a failed assertion",
+        `import assert from "node:assert/strict";\nassert.deepEqual([1], ["1"]);`,
+      ],
+      ["a failed main", `await main(function* () {\nthrow new Error("x"); });`],
+    ]
+  ) {
+    await t.test(`${fault} fails the run, and names its line`, async () => {
+      await runProgram(page, padding + source);
+      await status(page, "Failed");
+      assert.deepEqual(await page.locator(".origin").allInnerTexts(), [
+        "line 7",
+      ]);
+      assert.doesNotMatch((await output(page)).join(), /\.js:\d/);
+      await press(page, "line 7");
+      const line = page.locator(".cm-activeLine");
+      assert.equal(await line.textContent(), source.split("\n")[1]);
+    });
+  }
+
+  for (
+    const [ending, body, outcome] of [
+      ["logs an error and returns", `console.error("x");`, "Completed"],
+      ["exits with 0", `yield* exit(0);`, "Completed"],
+      ["exits with 2", `yield* exit(2);`, "Failed"],
+      ["fails in cleanup", `yield* ensure(() => { throw 7; });`, "Failed"],
+      [
+        "catches the failure of another root task",
+        `run(function* () { throw 7; }).catch(() => {});`,
+        "Completed",
+      ],
+    ]
+  ) {
+    await t.test(`a main that ${ending} shows as ${outcome}`, async () => {
+      await runProgram(page, `main(function* () { ${body} });`);
+      const shown = page.getByRole("status")
+        .filter({ hasText: /Completed|Failed/ });
+      assert.equal(await shown.innerText(), outcome);
+    });
+  }
 
   for (
     const [fault, source, message] of [

@@ -14,7 +14,7 @@ import {
 } from "playwright-core";
 import { WWW } from "../generate/project.ts";
 
-const DIST = join(WWW, ".vitepress/dist");
+export const DIST = join(WWW, ".vitepress/dist");
 
 const TYPES: Record<string, string> = {
   ".css": "text/css",
@@ -94,6 +94,24 @@ export async function go(page: Page, path: string): Promise<void> {
   await page.waitForFunction(() =>
     "__vue_app__" in document.querySelector("#app")!
   );
+}
+
+/** The elements of a built page that match `selector`. Far quicker than loading the page. */
+export function select(
+  page: Page,
+  path: string,
+  selector: string,
+): Promise<{ id: string; text: string; href: string }[]> {
+  return page.evaluate(async ([path, selector]) => {
+    const response = await fetch(path);
+    const html = new DOMParser()
+      .parseFromString(await response.text(), "text/html");
+    return [...html.querySelectorAll(selector)].map((element) => {
+      const url = new URL(element.getAttribute("href") ?? "", response.url);
+      const href = url.pathname + url.search + url.hash;
+      return { id: element.id, text: element.textContent, href };
+    });
+  }, [path, selector]);
 }
 
 export function press(page: Page, name: string): Promise<void> {

@@ -13,7 +13,7 @@ const manual = withBase(`${theme.value.nav[0].link}.html`);
         <h1>Concurrency that <em>cleans up after itself</em></h1>
         <p>
           Espalier is structured concurrency for TypeScript. Every task lives in
-          a tree, so halting one closes all that it started, in order. Press
+          a tree, so halting one closes the tasks and resources under it, in order. Press
           Halt and watch.
         </p>
         <div class="actions">

@@ -1,9 +1,7 @@
-import {
-  createSystem,
-  createVirtualTypeScriptEnvironment,
-} from "@typescript/vfs";
 import ts from "typescript";
 import declarations from "../../.generated/declarations.json?raw";
+import type { Compiled } from "../runner/protocol.ts";
+import { createEnvironment } from "./environment.ts";
 import { transpile } from "./transpile.ts";
 
 export interface Problem {
@@ -23,21 +21,7 @@ export interface Description {
 const FILE = "/program.ts";
 
 const files = new Map<string, string>(JSON.parse(declarations));
-const roots = [FILE, ...files.keys()].filter((name) => name.endsWith(".ts"));
-const environment = createVirtualTypeScriptEnvironment(
-  createSystem(files.set(FILE, "\n")),
-  roots,
-  ts,
-  {
-    strict: true,
-    target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.ESNext,
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-    moduleDetection: ts.ModuleDetectionKind.Force,
-    noLib: true,
-    types: [],
-  },
-);
+const environment = createEnvironment(files.set(FILE, "\n"));
 
 let current: string | undefined;
 
@@ -85,7 +69,7 @@ export const service = {
   },
 
   /** Refuses only bad syntax, so that a program with type errors can still be tried. */
-  compile(source: string): string {
+  compile(source: string): Compiled {
     const [fault] = load(source).getSyntacticDiagnostics(FILE).map(toProblem);
     if (fault) throw new SyntaxError(`line ${fault.line}: ${fault.message}`);
     return transpile(source);

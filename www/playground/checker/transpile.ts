@@ -1,9 +1,17 @@
 import ts from "typescript";
+import type { Compiled } from "../runner/protocol.ts";
 
-/** Gives the body of an async function of `require` and `exports`, which is what the runner takes. */
-export function transpile(source: string): string {
-  return ts.transpile(source, {
-    target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.CommonJS,
+/** Makes a program into what the runner takes. */
+export function transpile(source: string): Compiled {
+  const { outputText, sourceMapText } = ts.transpileModule(source, {
+    compilerOptions: {
+      target: ts.ScriptTarget.ES2022,
+      module: ts.ModuleKind.CommonJS,
+      sourceMap: true,
+    },
   });
+  return {
+    script: outputText.replace(/\/\/# sourceMappingURL=\S+$/, ""),
+    sourceMap: sourceMapText!,
+  };
 }

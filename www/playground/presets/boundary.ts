@@ -1,12 +1,11 @@
-import { call, run, sleep, spawn, suspend } from "@espalier/core";
+import { call, ensure, run, sleep, spawn, suspend } from "@espalier/core";
 
 function* upload() {
-  try {
-    yield* suspend();
-  } finally {
+  yield* ensure(function* () {
     yield* sleep(1000);
     console.log("upload rolled back");
-  }
+  });
+  yield* suspend();
 }
 
 function* thumbnail() {

@@ -2,13 +2,12 @@ import { ensure, resource, run, sleep, spawn } from "@espalier/core";
 
 function useConnection() {
   return resource<string>(function* connection(provide) {
-    try {
-      console.log("connected");
-      yield* provide("feed");
-    } finally {
-      yield* sleep(800); // Cleanup may wait.
+    console.log("connected");
+    yield* ensure(function* () {
+      yield* sleep(800); // Cleanup in ensure may wait.
       console.log("disconnected");
-    }
+    });
+    yield* provide("feed");
   });
 }
 
@@ -24,14 +23,13 @@ await run(function* app() {
   const feed = yield* useConnection();
   yield* spawn(heartbeat);
   yield* spawn(function* poller() {
-    try {
-      for (let page = 1;; page++) {
-        console.log(`read page ${page} of the ${feed}`);
-        yield* sleep(1000);
-      }
-    } finally {
+    yield* ensure(function* () {
       yield* sleep(800);
       console.log("position saved");
+    });
+    for (let page = 1;; page++) {
+      console.log(`read page ${page} of the ${feed}`);
+      yield* sleep(1000);
     }
   });
   yield* sleep(Infinity);

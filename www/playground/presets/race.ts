@@ -1,14 +1,13 @@
-import { call, race, run, sleep } from "@espalier/core";
+import { call, ensure, race, run, sleep } from "@espalier/core";
 
 function* download(mirror: string, duration: number) {
-  try {
-    console.log(`asking ${mirror}`);
-    yield* sleep(duration);
-    return mirror;
-  } finally {
+  console.log(`asking ${mirror}`);
+  yield* ensure(function* () {
     yield* sleep(700);
     console.log(`hung up on ${mirror}`);
-  }
+  });
+  yield* sleep(duration);
+  return mirror;
 }
 
 const oslo = () => download("Oslo", 6000);

@@ -1,17 +1,24 @@
-import { backoff, retry, run, sleep, spawn, timeout } from "@espalier/core";
+import {
+  backoff,
+  ensure,
+  retry,
+  run,
+  sleep,
+  spawn,
+  timeout,
+} from "@espalier/core";
 
 let attempts = 0;
 
 function* request() {
   const attempt = ++attempts;
-  try {
-    console.log(`attempt ${attempt}`);
-    yield* sleep(attempt < 3 ? 60_000 : 600); // The first two hang.
-    return "200 OK";
-  } finally {
+  console.log(`attempt ${attempt}`);
+  yield* ensure(function* () {
     yield* sleep(400);
     console.log(`socket ${attempt} closed`);
-  }
+  });
+  yield* sleep(attempt < 3 ? 60_000 : 600); // The first two hang.
+  return "200 OK";
 }
 
 function* fetchReport() {

@@ -3,7 +3,23 @@ import type { TaskSnapshot } from "@espalier/core/inspect";
 /** How many lines of output are kept. */
 export const MOST_LINES = 300;
 
-export type Command = { type: "run"; script: string } | { type: "halt" };
+/** The modules that a program can import. */
+export const MODULES = [
+  "@espalier/core",
+  "@espalier/core/stream",
+  "@espalier/core/inspect",
+  "@espalier/core/testing",
+  "node:assert",
+  "node:assert/strict",
+] as const;
+
+export interface Compiled {
+  /** The body of an async function of `require` and `exports`. */
+  script: string;
+  sourceMap: string;
+}
+
+export type Command = { type: "run"; program: Compiled } | { type: "halt" };
 
 export type Outcome = "completed" | "halted" | "failed";
 
@@ -14,6 +30,8 @@ export interface Line {
   time: number;
   kind: "log" | "error" | "note";
   text: string;
+  /** For an error, the line of the program that it came from, counting from 1. */
+  origin?: number;
 }
 
 export interface Branch {

@@ -22,11 +22,11 @@ export class Tree {
   readonly #global = snapshot().id;
   #endings = 0;
 
-  constructor(onChange: () => void) {
+  constructor(onChange: (event: TaskEvent) => void) {
     const listener = (event: TaskEvent): void => {
       if (event.type === "started") this.#start(event);
       else this.#end(event);
-      onChange();
+      onChange(event);
     };
     run(function* () {
       yield* observe(listener, global);

@@ -1,5 +1,7 @@
 import { causes, HaltError } from "@espalier/core";
+import { formatError } from "@espalier/core/inspect";
 import { format } from "./format.ts";
+import { MainWatcher } from "./main.ts";
 import { evaluate, halt } from "./program.ts";
 import {
   type Command,
@@ -8,6 +10,7 @@ import {
   type Outcome,
   type Report,
 } from "./protocol.ts";
+import { Stacks } from "./stack.ts";
 import { trackTimers } from "./timers.ts";
 import { Tree } from "./tree.ts";
 
@@ -17,8 +20,13 @@ const PERIOD = 80;
 const ALLOWANCE = 10;
 
 const post: (report: Report) => void = postMessage.bind(globalThis);
-const tree = new Tree(changed);
+const watcher = new MainWatcher();
+const tree = new Tree((event) => {
+  watcher.notice(event);
+  changed();
+});
 const failures = new Set<unknown>();
+let stacks: Stacks;
 let lines: Line[] = [];
 let printed = 0;
 let started = 0;
@@ -47,9 +55,24 @@ function changed(): void {
 
 function print(kind: Line["kind"], ...values: unknown[]): void {
   const time = performance.now() - started;
-  lines.push({ number: ++printed, time, kind, text: format(...values) });
+  const text = format(
+    ...values.map((value) =>
+      typeof value === "string" ? stacks.restate(value) : value
+    ),
+  );
+  const origin = kind === "error" ? originOf(values) : undefined;
+  lines.push({ number: ++printed, time, kind, text, origin });
   if (lines.length > 2 * MOST_LINES) lines = lines.slice(-MOST_LINES);
   changed();
+}
+
+/** `formatError` also knows where a task was waiting, for an error that the library made. */
+function originOf(values: unknown[]): number | undefined {
+  return stacks.origin(
+    values.map((value) =>
+      typeof value === "string" ? value : formatError(value)
+    ).join("\n"),
+  );
 }
 
 function fail(error: unknown): void {
@@ -66,11 +89,17 @@ function tick(): void {
   const wasQuiet = quiet;
   quiet = tree.alive === 0 && (halted || (evaluated && timers.size === 0));
   if (!quiet || !wasQuiet) return report();
-  report(failures.size > 0 ? "failed" : halted ? "halted" : "completed");
+  const { status } = watcher;
+  if (status !== 0) print("note", `main() ended with status ${status}`);
+  const failed = failures.size > 0 || status !== 0;
+  report(failed ? "failed" : halted ? "halted" : "completed");
 }
 
 const { setInterval } = globalThis;
 const timers = trackTimers();
+
+// The library's own frames could fill the default of ten.
+Error.stackTraceLimit = 50;
 
 for (const method of ["log", "info", "debug", "dir", "table"] as const) {
   console[method] = print.bind(undefined, "log");
@@ -93,10 +122,11 @@ addEventListener("message", async ({ data }: MessageEvent<Command>) => {
     print("note", "halt()");
     await halt(fail);
   } else {
+    stacks = new Stacks(data.program.sourceMap);
     started = performance.now();
     report();
     setInterval(tick, PERIOD);
-    await evaluate(data.script).catch(fail);
+    await evaluate(data.program.script, watcher).catch(fail);
     evaluated = true;
   }
 });

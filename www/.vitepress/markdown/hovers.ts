@@ -1,8 +1,8 @@
 import { transformerTwoslash } from "@shikijs/vitepress-twoslash";
 import { createTwoslasher, type TwoslashReturn } from "twoslash";
 import ts from "typescript";
-import { GENERATED } from "../generate/project.ts";
-import { headline } from "../playground/headline.ts";
+import { GENERATED } from "../../generate/project.ts";
+import { headline } from "../../playground/headline.ts";
 
 const DIRECTIVE = /^\s*\/\/ @ts-expect-error\b/;
 /** What the compiler says of a name from a package that the site does not install. */

@@ -1,7 +1,7 @@
 import { execSync } from "node:child_process";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { DENO, entries, type Entry, ROOT } from "./project.ts";
+import { DENO, entries, type Entry, ROOT } from "../project.ts";
 
 // The parts of version 2 of `deno doc --json` that the reference uses.
 

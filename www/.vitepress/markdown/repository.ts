@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import type { MarkdownEnv, MarkdownRenderer } from "vitepress";
+import type { MarkdownRenderer } from "vitepress";
 
-type Token = ReturnType<MarkdownRenderer["parse"]>[number];
+export type Token = ReturnType<MarkdownRenderer["parse"]>[number];
 
 /** Makes pages that were written for a repository's web view read the same here. */
 export function repositoryMarkdown(md: MarkdownRenderer): void {
@@ -27,16 +27,6 @@ export function repositoryMarkdown(md: MarkdownRenderer): void {
     md.renderer.rules[name] = (...args) =>
       render(...args).replaceAll("{{", "{<!---->{");
   }
-}
-
-/** A page without its code blocks, whose hovers would fill the index with other pages' words. */
-export function renderForSearch(
-  source: string,
-  env: MarkdownEnv,
-  md: { render(source: string, env: MarkdownEnv): string },
-): string {
-  const html = md.render(source.replace(/^ *```.*?^ *```$/gms, ""), env);
-  return env.frontmatter?.search === false ? "" : html;
 }
 
 /** The site has only docs/, so a link to another file of the repository becomes its path. */
