@@ -5,9 +5,12 @@ import type { JsDoc, Location, Member } from "./deno-doc.ts";
 /** Finds the library's declarations, and what the names in them refer to. */
 export class Source {
   readonly #program: ts.Program;
+  readonly #checker: ts.TypeChecker;
 
   constructor(program: ts.Program) {
     this.#program = program;
+    // Making the checker also gives each node its parent.
+    this.#checker = program.getTypeChecker();
   }
 
   statementAt({ filename, line }: Location): ts.Statement {
@@ -19,10 +22,9 @@ export class Source {
 
   /** The top-level statement that declares `name`, if it is the library's own. */
   declarationOf(name: ts.Node): ts.Statement | undefined {
-    const checker = this.#program.getTypeChecker();
-    let symbol = checker.getSymbolAtLocation(name);
+    let symbol = this.#checker.getSymbolAtLocation(name);
     if (symbol && symbol.flags & ts.SymbolFlags.Alias) {
-      symbol = checker.getAliasedSymbol(symbol);
+      symbol = this.#checker.getAliasedSymbol(symbol);
     }
     let node: ts.Node | undefined = symbol?.declarations?.[0];
     if (node && ts.isVariableDeclaration(node)) node = node.parent.parent;
