@@ -74,6 +74,9 @@ async function writeCommonJs() {
 /**
  * Each type is declared once, as CommonJS, which an ES module can re-export. With
  * two declarations of `Pipeline`, the compiler would give up on comparing them.
+ *
+ * Restate's SDK does declare its types twice. So /restate, which has none of its
+ * own, is declared twice too, and each format names the SDK's types of that format.
  */
 function shareTypes() {
   const relativeImport = /((?:from |import\(?\s?)"\.\.?\/[^"]*)\.[jt]s"/g;
@@ -84,9 +87,19 @@ function shareTypes() {
       path.replace(/ts$/, "cts"),
       read(path).replace(relativeImport, '$1.cjs"'),
     );
-    fs.rmSync(path);
+    if (path.startsWith(join("dist", "lib", "interop", "restate"))) {
+      const format = (from) => from.includes('"./') ? ".js" : ".cjs";
+      fs.writeFileSync(
+        path,
+        read(path).replace(
+          relativeImport,
+          (_, from) => `${from}${format(from)}"`,
+        ),
+      );
+    } else fs.rmSync(path);
   }
   for (const entry of entries) {
+    if (fs.existsSync(typesOf(entry))) continue;
     fs.writeFileSync(typesOf(entry), 'export * from "./mod.cjs";\n');
   }
 }

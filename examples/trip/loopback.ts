@@ -10,7 +10,8 @@ export function* useListener(
   yield* acquire(
     () => once(server.listen(0, "127.0.0.1"), "listening"),
     () => {
-      const closed = once(server.close(), "close");
+      const closed = once(server, "close");
+      server.close();
       server.closeAllConnections?.();
       return closed;
     },

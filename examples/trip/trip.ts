@@ -12,7 +12,6 @@ import { step } from "@espalier/core/restate";
 import { Vendors } from "./vendors.ts";
 
 export const DAY = 86_400_000;
-const POLL = 400;
 
 export interface Booking {
   vendor: string;
@@ -61,9 +60,9 @@ function* getOffer(
     shield(function* () {
       return ticket = yield* pay;
     });
-  for (;;) {
+  for (let pause = 200;; pause *= 2) {
     const price = yield* step(`ask ${vendor}`, () => vendors.ask(vendor, trip));
     if (price !== null) return { vendor, price, accept };
-    yield* sleep(POLL);
+    yield* sleep(pause);
   }
 }

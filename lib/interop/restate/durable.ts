@@ -1,5 +1,10 @@
 import type { Context } from "@restatedev/restate-sdk";
-import { checkBody, type Operation, type Satisfied } from "../../base/mod.ts";
+import {
+  type AnyOperation,
+  checkBody,
+  type Operation,
+  type Satisfied,
+} from "../../base/mod.ts";
 import { Attempt, currentAttempt } from "./attempt.ts";
 import { fullContext } from "./sdk.ts";
 
@@ -41,7 +46,11 @@ export function durable<
   Input extends [input?: unknown] = [],
 >(
   handler: ((ctx: C, ...input: Input) => Operation<T, R>) & Satisfied<R>,
-): (ctx: C, ...input: Input) => Promise<T> {
+  // For a plain function type, the compiler would put this call off, and `restate.workflow` would infer no handlers.
+): [T] extends [unknown] ? (ctx: C, ...input: Input) => Promise<T> : never;
+export function durable(
+  handler: (ctx: Context, ...input: unknown[]) => AnyOperation,
+): (ctx: Context, ...input: unknown[]) => Promise<unknown> {
   checkBody("make a durable handler of", handler);
   return (ctx, ...input) => {
     if (currentAttempt()) {
@@ -49,7 +58,7 @@ export function durable<
         "Cannot call one durable handler from inside another: yield* its generator function, or call it through a client of ctx",
       );
     }
-    const body = (): Operation<T, R> => handler(ctx, ...input);
+    const body = (): AnyOperation => handler(ctx, ...input);
     return new Attempt(fullContext(ctx), body, handler).run();
   };
 }

@@ -49,19 +49,19 @@ import { runInPlace } from "./in-place.ts";
 export function step<T, R = never>(
   name: string,
   fn: () => Operation<T, R> & NotData,
-  options?: RunOptions<NoInfer<T>>,
+  options?: RunOptions<T>,
 ): Operation<T, Requirements<R>>;
 /** A step that is an async function. */
 export function step<T>(
   name: string,
   fn: () => PromiseLike<T>,
-  options?: RunOptions<NoInfer<T>>,
+  options?: RunOptions<T>,
 ): Operation<T>;
 /** A step that is a plain function, or one that returns now one thing and now another. */
 export function step<Returned>(
   name: string,
   fn: () => Returning<Returned>,
-  options?: RunOptions<NoInfer<Called<Returned>>>,
+  options?: RunOptions<Returned>,
 ): Operation<Called<Returned>, CallNeeds<Returned>>;
 export function step(
   name: string,
