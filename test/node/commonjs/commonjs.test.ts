@@ -3,6 +3,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { repository, specifiers, useProject } from "../project.ts";
+import { filesOf } from "../recipes/pages.ts";
 
 const { node, sh, write } = useProject(new URL("fixture", import.meta.url));
 
@@ -37,6 +38,11 @@ test("ts-jest checks and runs a program", () => {
     }),
   );
   return jest(3, "--preset=ts-jest", "typed/");
+});
+
+test("the Jest recipe checks and runs its test", () => {
+  for (const [file, text] of filesOf("jest")) write(`recipe/${file}`, text);
+  return jest(1, "--config=recipe/jest.config.cjs");
 });
 
 test("an ES module copy and a CommonJS copy have the same names, one kernel and the same errors", async () => {

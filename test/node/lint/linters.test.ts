@@ -6,6 +6,7 @@ import process from "node:process";
 import { after, before, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { cases, listed } from "../../lint/support.ts";
+import { filesOf } from "../recipes/pages.ts";
 import { codeIn } from "./survey.ts";
 import { installLinters, repository } from "./tools.ts";
 
@@ -134,6 +135,28 @@ test("the manual's setting makes no-floating-promises accept tasks, and no other
     pathToFileURL(join(folder, "promises.config.js")).href
   );
   assert.deepEqual(await linesWith(setting.default), [9, 13]);
+});
+
+test("the ESLint recipe reports a forgotten yield* and a floating promise, and accepts correct code", async () => {
+  const [[file, text]] = filesOf("eslint");
+  write(file, text);
+  write(
+    "recipe.ts",
+    `import { type Operation, run, sleep, spawn } from "@espalier/core";
+    import { save } from "./app.ts";
+    function* answer(): Operation<number> { return 42; }
+    await run(function* () {
+      save();
+      Promise.resolve();
+      yield* spawn(() => sleep(1));
+      return yield* answer();
+    });`,
+  );
+  const findings = await eslint({ overrideConfigFile: file }, ["recipe.ts"]);
+  assert.deepEqual(findings.map(([, ...finding]) => finding), [
+    [5, "espalier/floating-operation"],
+    [6, "@typescript-eslint/no-floating-promises"],
+  ]);
 });
 
 test("oxlint finds and fixes", () => {

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { after, before, test } from "node:test";
 import { fileURLToPath } from "node:url";
+import { filesOf } from "../recipes/pages.ts";
 
 const project = fileURLToPath(new URL("../../..", import.meta.url));
 const folder = fs.mkdtempSync(join(tmpdir(), "espalier-vitest-"));
@@ -66,4 +67,27 @@ test("the compiler accepts Vitest as a runner, and no less", () => {
     ...["--target", "esnext", "types.ts"],
   );
   assert.equal(status, 0, stdout);
+});
+
+test("the Vitest recipe compiles and passes, and without bdd a generator passes unrun", () => {
+  const [[file, text]] = filesOf("vitest");
+  fs.mkdirSync(join(folder, "recipe"));
+  fs.writeFileSync(join(folder, "recipe", file), text);
+  fs.writeFileSync(
+    join(folder, "recipe/unrun.test.js"),
+    `import { it } from "vitest";
+    it("is never run", function* () { throw new Error("ran"); });`,
+  );
+  const checked = inFolder(
+    join(project, "node_modules/.bin/tsc"),
+    ...["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext"],
+    `recipe/${file}`,
+  );
+  assert.equal(checked.status, 0, checked.stdout);
+  const { status, stdout } = inFolder(
+    process.execPath,
+    ...["node_modules/vitest/vitest.mjs", "run", "--reporter=json", "recipe/"],
+  );
+  assert.equal(status, 0, stdout);
+  assert.equal(JSON.parse(stdout).numPassedTests, 2);
 });
