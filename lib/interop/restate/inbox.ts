@@ -15,21 +15,11 @@ import { turn } from "./turn.ts";
 export type Outcome<T = unknown> = PromiseSettledResult<T>;
 
 /** A result that someone expects. */
-export class Entry<T = unknown> {
-  outcome: Outcome<T> | undefined = undefined;
+export interface Entry<T = unknown> {
+  outcome: Outcome<T> | undefined;
   /** Never rejects, and has set `outcome` by the time it resolves. */
   readonly settled: RestatePromise<void>;
-  readonly receiver: { receive(outcome: Outcome<T>): void };
-
-  constructor(
-    promise: RestatePromise<T>,
-    receive: (outcome: Outcome<T>) => void,
-  ) {
-    this.receiver = { receive };
-    this.settled = RestatePromise.allSettled([promise]).map((outcomes) => {
-      this.outcome = outcomes![0];
-    });
-  }
+  receive(outcome: Outcome<T>): void;
 }
 
 /** Who cancels the calls that a cancelled invocation has made: the SDK does, unless the service has `explicitCancellation`. */
@@ -44,6 +34,8 @@ export class Inbox {
   readonly #arrived = new Set<Entry>();
   /** Always among the expected. */
   #cancellation: Entry<void>;
+  /** Whether a promise is newly expected that may settle with no help from the journal. */
+  #maySettleAlone = false;
 
   constructor(ctx: FullContext, onCancel: (kind: Cancellation) => void) {
     this.#ctx = ctx;
@@ -51,13 +43,33 @@ export class Inbox {
     this.#cancellation = this.#expectCancellation();
   }
 
+  /** For the promise of one entry of the journal, which can fail only with a `TerminalError`. */
   expect<T>(
     promise: RestatePromise<T>,
     receive: (outcome: Outcome<T>) => void,
   ): Entry<T> {
-    const entry = new Entry(promise, receive);
+    const entry: Entry<T> = {
+      outcome: undefined,
+      settled: promise.map((value, reason) => {
+        entry.outcome = reason
+          ? { status: "rejected", reason }
+          : { status: "fulfilled", value: value! };
+      }),
+      receive,
+    };
     this.#expected.add(entry);
     return entry;
+  }
+
+  /** For a promise of the user's, which may be made of others and fail with anything. */
+  expectAny(
+    promise: RestatePromise<unknown>,
+    receive: (outcome: Outcome) => void,
+  ): Entry {
+    this.#maySettleAlone = true;
+    return this.expect(RestatePromise.allSettled([promise]), (all) => {
+      if (all.status === "fulfilled") receive(all.value[0]);
+    });
   }
 
   forget(entry: Entry): void {
@@ -78,7 +90,7 @@ export class Inbox {
   deliverOne(): void {
     const [entry] = this.#arrived;
     this.#arrived.delete(entry);
-    entry.receiver.receive(entry.outcome!);
+    entry.receive(entry.outcome!);
   }
 
   /** Waits for one promise. What arrives before it is kept for later. */
@@ -92,7 +104,8 @@ export class Inbox {
   async collect(): Promise<void> {
     // A promise that is made of settled ones takes a few callbacks to settle. It
     // must not end the race, which would then end before the SDK has read anything.
-    await turn();
+    if (this.#maySettleAlone) await turn();
+    this.#maySettleAlone = false;
     let taken = this.#taken();
     if (taken.length === 0) {
       await this.#race();

@@ -56,7 +56,7 @@ export function promiseWait(inbox: Inbox, calls: OpenCalls): WaitKind {
     begin(wait): void {
       const promise = toRaceable(wait.subject);
       calls.waitBegan(promise);
-      wait.handle = { promise, entry: inbox.expect(promise, settle(wait)) };
+      wait.handle = { promise, entry: inbox.expectAny(promise, settle(wait)) };
     },
     end(wait): void {
       const { promise, entry } = wait.handle!;
