@@ -71,7 +71,10 @@ export function on<Args extends unknown[] = unknown[]>(
  * ```
  */
 export function on<
-  Target extends EventTarget,
+  Target extends Record<
+    "addEventListener" | "removeEventListener",
+    (type: never, listener: never) => unknown
+  >,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Stream<EventOf<Target, Name>, never>;
 /** The signature that the compiler uses when `on` is passed as a value, since it cannot infer through overloads. */
@@ -131,7 +134,10 @@ export function once<Args extends unknown[] = unknown[]>(
  * ```
  */
 export function once<
-  Target extends EventTarget,
+  Target extends Record<
+    "addEventListener" | "removeEventListener",
+    (type: never, listener: never) => unknown
+  >,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Operation<EventOf<Target, Name>>;
 /** The signature that the compiler uses when `once` is passed as a value, since it cannot infer through overloads. */

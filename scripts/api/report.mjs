@@ -31,6 +31,8 @@ function configure({ name, types }, folder) {
       mainEntryPointFilePath: types,
       newlineKind: "lf",
       compiler: {
+        // The declarations of Restate's SDK need Node's. test/node/commonjs checks ours.
+        skipLibCheck: true,
         overrideTsconfig: {
           compilerOptions: {
             lib,

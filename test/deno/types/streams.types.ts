@@ -52,6 +52,16 @@ declare const emitter: {
 typeOf(once(emitter, Symbol())).gives<unknown[]>();
 typeOf(once<[number]>(emitter, "open")).gives<[number]>();
 typeOf(each(on<[string]>(emitter, "line"))).gives<Iterable<[string]>>();
+/** As the sockets of the `ws` package are: an emitter with half of an `EventTarget`. */
+declare const socket: {
+  on(name: string, listener: () => void): unknown;
+  removeListener(name: string, listener: () => void): unknown;
+  addEventListener(type: "message", listener: () => void): void;
+  removeEventListener(type: "message", listener: () => void): void;
+  onmessage: ((event: { data: string }) => void) | null;
+};
+typeOf(once(socket, "message")).gives<{ data: string }>();
+typeOf(each(on(socket, "message"))).gives<Iterable<{ data: string }>>();
 typeOf(once(new MessageChannel().port1, "message")).gives<MessageEvent>();
 // @ts-expect-error No overload matches
 on({}, "line");

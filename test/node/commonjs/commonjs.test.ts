@@ -27,8 +27,8 @@ const PLAIN_TESTS = 14 + specifiers.length;
 test("Jest runs every entry with no configuration", () =>
   jest(PLAIN_TESTS, "plain/"));
 
-test("Jest runs every entry in its jsdom environment", () =>
-  jest(PLAIN_TESTS, "--env=jsdom", "plain/"));
+test("Jest runs every entry but /restate in its jsdom environment", () =>
+  jest(PLAIN_TESTS - 1, "--env=jsdom", "plain/"));
 
 test("ts-jest checks and runs a program", () => {
   write(
@@ -96,11 +96,24 @@ for (
     ["node16", "node16"],
   ]
 ) {
-  test(`every entry has its types under moduleResolution: ${moduleResolution}`, () => {
+  test(`every entry has its types under moduleResolution: ${moduleResolution}`, async () => {
+    // The SDK's own declarations need Node's, which no other entry may.
+    const restate = "@espalier/core/restate";
+    write(
+      "durable.ts",
+      `import { step } from "${restate}";\nstep("one", () => 1);`,
+    );
+    await compile(OLDEST, ["durable.ts"], {
+      module,
+      moduleResolution,
+      skipLibCheck: true,
+    });
     write(
       "entries.ts",
       `${
-        specifiers.map((name, n) => `import e${n} = require("${name}");\n`)
+        specifiers.filter((name) => name !== restate).map((name, n) =>
+          `import e${n} = require("${name}");\n`
+        )
           .join("")
       }
       import { createContext, run } from "@espalier/core";
