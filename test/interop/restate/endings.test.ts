@@ -91,25 +91,25 @@ test("a lost connection halts the running step, compensates nothing, and the nex
 
 test("a step that is to be retried lets the running ones be recorded first, and no other start", async () => {
   const log = [];
-  const failed = gate();
+  const [slow, quick, failed] = [gate(), gate(), gate()];
   const invocation = new Invocation(() =>
     all([
+      step("slow", async () => {
+        log.push("slow");
+        slow.open();
+        await failed.opened;
+        for (let turns = 0; turns < 200; turns++) await turn();
+      }),
       function* () {
-        yield* step("slow", async () => {
-          log.push("slow");
-          await failed.opened;
-          for (let turns = 0; turns < 20; turns++) await turn();
-        });
-      }(),
-      function* () {
-        yield* step("quick", () => failed.opened);
+        yield* step("quick", () => (quick.open(), failed.opened));
         yield* step("next", () =>
           void log.push(`next in ${invocation.attempts}`));
       }(),
-      step("flaky", () => {
+      step("flaky", async () => {
         if (invocation.attempts > 1) {
           return;
         }
+        await Promise.all([slow.opened, quick.opened]);
         setImmediate(failed.open);
         throw new Error("try again");
       }),
@@ -119,8 +119,7 @@ test("a step that is to be retried lets the running ones be recorded first, and 
     retry: "try again",
   });
   assert.ok("value" in await invocation.finish());
-  assert.equal(log.length, 2);
-  assert.notEqual(log[1], "next in 1");
+  assert.deepEqual(log, ["slow", "next in 2"]);
 });
 
 for (const explicitCancellation of [true, false]) {

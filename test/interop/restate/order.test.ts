@@ -5,6 +5,7 @@ import {
   all,
   createScope,
   ensure,
+  jitter,
   map,
   now,
   race,
@@ -188,6 +189,42 @@ test("the losers of a race, started or not, are left for a later wait", async ()
   assert.deepEqual(await invocation.attempt({ open: true }), {
     value: [2, 1, 2, 3],
   });
+});
+
+test("a promise that settles without the journal, beside one that is ready, replays as it ran", async () => {
+  const invocation = new Invocation(function* (ctx) {
+    yield* now();
+    yield* step("first", () => {});
+    const settled = RestatePromise.race([
+      RestatePromise.resolve(1),
+      ctx.signal("never"),
+    ]);
+    const results = yield* all([until(settled), until(ctx.get("a"))]);
+    yield* step("last", () => {});
+    return results;
+  }, { state: { a: 2 } });
+  assert.deepEqual(await invocation.attempt({ open: true }), { value: [1, 2] });
+  assert.deepEqual(await invocation.attempt(), { value: [1, 2] });
+});
+
+test("timers are written shortest first", async () => {
+  const invocation = new Invocation(() =>
+    all([3, 1, 2].map((days) => sleep(days * DAY)))
+  );
+  await invocation.attempt();
+  assert.deepEqual(invocation.timers().map(({ id }) => id), [1, 2, 3]);
+});
+
+test("jitter inside a step does not use up the handler's random numbers", async () => {
+  const spread = jitter(() => 1000);
+  const invocation = new Invocation(function* () {
+    yield* step("draw", () => spread(1));
+    return spread(1);
+  });
+  assert.deepEqual(
+    await invocation.attempt({ open: true }),
+    await invocation.attempt(),
+  );
 });
 
 test("only timers that are still set when the tasks rest are written, and no time unless now() is called", async () => {
