@@ -183,9 +183,21 @@ function* live(factory: Factory): Generator<unknown, void> {
   }
 }
 
+/**
+ * The key under which a scope may forbid its code to start the factories outside it,
+ * as a durable step must. The value makes the error from the context's name.
+ */
+export const NO_BUILDING: unique symbol = /* @__PURE__ */ Symbol.for(
+  "@espalier/core.noBuilding",
+);
+
 /** What reading a context does until its factory has built it. */
 export function* obtain(factory: Factory): Generator<unknown, unknown> {
   const { wiring, ended, cell } = factory;
+  const ban = currentFrame().env.find(NO_BUILDING);
+  if (ban && ban !== wiring.env.find(NO_BUILDING)) {
+    throw (ban.value as (name: string) => Error)(factory.name);
+  }
   const asker = wiring.asker();
   // No cycle passes through a factory that nobody is waiting for.
   const cycle = asker?.ended.isJoined() && findCycle(asker, factory);

@@ -19,12 +19,12 @@ import { checkCount, checkPlain, delayOf } from "./checks.ts";
  *
  * @example
  * ```ts
- * import { backoff, type RetryOptions, TimeoutError } from "@espalier/core";
+ * import { backoff, causes, type RetryOptions, TimeoutError } from "@espalier/core";
  *
  * const patiently: RetryOptions = {
  *   attempts: 5,
  *   backoff: backoff.exponential(100),
- *   when: (error) => error instanceof TimeoutError,
+ *   when: (error) => causes(error).some((one) => one instanceof TimeoutError),
  * };
  * ```
  */

@@ -8,6 +8,7 @@ import {
   type Run,
 } from "../base/mod.ts";
 import {
+  announce,
   boundary,
   countBlockedBoundaries,
   currentFrame,
@@ -70,6 +71,7 @@ export function createSemaphore(permits: number): Semaphore {
     issued: 0,
     demand: 0,
   };
+  announce("making", state);
   return {
     run<T>(operation: () => AnyOperation<T>): Operation<T> {
       checkBody("take a permit for", operation);
@@ -83,6 +85,7 @@ function* runWithPermit<T>(
   body: () => AnyOperation<T>,
 ): Run<T> {
   const { free, limit } = permits;
+  announce("borrowing", permits);
   if (
     permits.demand >= limit && countBlockedBoundaries(permits) >= limit &&
     !currentFrame().isDue()

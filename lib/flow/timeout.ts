@@ -44,8 +44,9 @@ export class TimeoutError extends PortableError {
 
 /**
  * Runs an operation as a boundary, and halts it if it has not ended within
- * `duration` milliseconds on the scope's clock. Cleanup is never cut short, and
- * an operation that ended in time keeps its outcome however long that takes.
+ * `duration` milliseconds on the scope's clock. An operation that ended in time
+ * keeps its outcome, however long its `ensure` callbacks and resources take to
+ * close. A `finally` block is part of the operation, and can be halted.
  * `Infinity` is no limit, and a negative duration counts as 0.
  *
  * @throws {TimeoutError} Once the halted operation has been torn down.

@@ -122,6 +122,10 @@ export interface Observer {
   performing?(fiber: FiberRef, effect: string): void;
   /** The running fiber is about to add a listener for a host's event. This may throw, to refuse. */
   listening?(fiber: FiberRef, event: string): void;
+  /** A semaphore is being made, by the running fiber if there is one. */
+  making?(fiber: FiberRef, permits: object): void;
+  /** The running fiber is about to take a permit. This may throw, to refuse. */
+  borrowing?(fiber: FiberRef, permits: object): void;
   /** The running fiber is beginning an `external` wait for `subject`. This may give another kind to wait by, or throw to refuse. */
   diverting?(fiber: FiberRef, subject: unknown): WaitKind | undefined;
   /** Whether the kernel must not call `then` on a promise that no task will wait for. */

@@ -130,9 +130,11 @@ export function isParked(yielded: unknown): boolean {
 
 /** Tells the observers, if there are any, what the running fiber is doing. */
 export function announce(
-  event: "passing" | "performing" | "listening",
-  name?: string,
+  event: "passing" | "performing" | "listening" | "making" | "borrowing",
+  subject?: string | object,
 ): void {
   if (!kernel.observers) return;
-  for (const each of kernel.observers) each[event]?.(kernel.current!, name!);
+  for (const each of kernel.observers) {
+    each[event]?.(kernel.current!, subject as never);
+  }
 }

@@ -41,16 +41,20 @@ export const global: Scope = /* @__PURE__ */ scopeOf(
  *
  * @example
  * ```ts
- * import { createContext, useScope } from "@espalier/core";
+ * import { createContext, ensure, useScope } from "@espalier/core";
  *
  * const User = createContext<string, "user">("user");
  *
+ * function* greet() {
+ *   console.log(`Hello, ${yield* User.expect()}`);
+ * }
+ *
  * function* greetOn(target: EventTarget) {
  *   const scope = yield* useScope(User);
- *   target.addEventListener("click", () =>
- *     scope.run(function* () {
- *       console.log(`Hello, ${yield* User.expect()}`);
- *     }));
+ *   // A listener must not return the task: Node takes its halt for an uncaught error.
+ *   const listener = () => void scope.run(greet);
+ *   target.addEventListener("click", listener);
+ *   yield* ensure(() => target.removeEventListener("click", listener));
  * }
  * ```
  */

@@ -1,7 +1,7 @@
 /**
  * Seeded random programs, and an interpreter that runs one on any library with
- * Effection's API. Both steer clear of the table of differences in
- * docs/effection.md, and quote its row wherever they do.
+ * Effection's API. Both steer clear of the differences that are listed under
+ * "Effection" in docs/rules.md, and quote the entry wherever they do.
  *
  * @module
  */

@@ -8,7 +8,7 @@
  *
  * @module
  */
-import { CancelledError, type RunOptions } from "@restatedev/restate-sdk";
+import { CancelledError } from "@restatedev/restate-sdk";
 import {
   type AnyOperation,
   causes,
@@ -34,6 +34,7 @@ import { OpenCalls } from "./calls.ts";
 import { JournalClock } from "./clock.ts";
 import { Enclosure } from "./enclosure.ts";
 import { type Cancellation, Inbox } from "./inbox.ts";
+import type { StepOptions } from "./options.ts";
 import { attemptEnded, RunningSteps } from "./running-steps.ts";
 import type { FullContext } from "./sdk.ts";
 import { toTerminal } from "./terminal.ts";
@@ -95,16 +96,13 @@ export class Attempt<T = unknown> {
     }).finally(() => signal.removeEventListener("abort", end));
   }
 
-  /** Writes a step to the journal, and starts the running task's wait for its result. */
-  step<R>(
-    name: string,
-    work: () => AnyOperation<R>,
-    options: RunOptions<R>,
-  ): Run<R> {
+  /** Writes a step to the journal, under the name of `work`, and starts the running task's wait for its result. */
+  step(work: () => AnyOperation, options: StepOptions): Run {
     this.#tasks.admit();
+    const { name } = work;
     const env = currentFrame().ownEnv();
-    const action = (): Promise<R> =>
-      this.#steps.perform(() => runOutside(env, work), options);
+    const action = (): Promise<unknown> =>
+      this.#steps.perform(name, () => runOutside(env, work), options);
     return awaitStep(this.#inbox, name, this.#ctx.run(name, action, options));
   }
 

@@ -1,6 +1,6 @@
 import type { RestatePromise } from "@restatedev/restate-sdk";
 import type { Inbox } from "./inbox.ts";
-import { calleeOf, type FullContext } from "./sdk.ts";
+import { type Call, callsIn, type FullContext } from "./sdk.ts";
 
 /**
  * The calls to other handlers that tasks have waited for, and have had no answer
@@ -9,25 +9,28 @@ import { calleeOf, type FullContext } from "./sdk.ts";
  */
 export class OpenCalls {
   /** How many tasks are waiting for each. */
-  readonly #waiters = new Map<RestatePromise<unknown>, number>();
+  readonly #waiters = new Map<Call, number>();
 
   waitBegan(promise: RestatePromise<unknown>): void {
-    if (!calleeOf(promise)) return;
-    this.#waiters.set(promise, (this.#waiters.get(promise) ?? 0) + 1);
+    for (const call of callsIn(promise)) {
+      this.#waiters.set(call, (this.#waiters.get(call) ?? 0) + 1);
+    }
   }
 
   waitEnded(promise: RestatePromise<unknown>, isAnswered: boolean): void {
-    const waiters = this.#waiters.get(promise);
-    if (isAnswered) this.#waiters.delete(promise);
-    else if (waiters) this.#waiters.set(promise, waiters - 1);
+    for (const call of callsIn(promise)) {
+      const waiters = this.#waiters.get(call);
+      if (isAnswered) this.#waiters.delete(call);
+      else if (waiters) this.#waiters.set(call, waiters - 1);
+    }
   }
 
   /** Cancels each call that no task is waiting for, once. */
   async cancelAbandoned(ctx: FullContext, inbox: Inbox): Promise<void> {
-    for (const [promise, waiters] of this.#waiters) {
+    for (const [call, waiters] of this.#waiters) {
       if (waiters > 0) continue;
-      this.#waiters.delete(promise);
-      const id = await inbox.obtain(calleeOf(promise)!);
+      this.#waiters.delete(call);
+      const id = await inbox.obtain(call.invocationId);
       if (id.status === "fulfilled") ctx.invocation(id.value).cancel();
     }
   }

@@ -28,6 +28,8 @@ const observer: Observer = {
   settled: (fiber) => enclosures.get(fiber)?.release(fiber),
   diverting: (fiber, subject) => enclosures.get(fiber)?.divert(subject),
   claims: isJournaled,
+  making: (fiber, permits) => enclosures.get(fiber)?.making(permits),
+  borrowing: (fiber, permits) => enclosures.get(fiber)?.borrowing(permits),
   listening(fiber, event): void {
     if (enclosures.has(fiber)) throw outside(`the event ${printable(event)}`);
   },
@@ -41,7 +43,7 @@ function outside(what: string): Error {
 
 function intrusion(task: string): Error {
   return new Error(
-    `Cannot go on with a durable handler: ${task} was run by something that is not in the journal, such as a callback, a step, or a queue or semaphore that other code shares. Use such things only in step(), and pass results on by returning them`,
+    `Cannot go on with a durable handler: ${task} was run by something that is not in the journal, such as a callback, a step, or a queue that other code shares. Use such things only in step(), and pass results on by returning them`,
   );
 }
 
@@ -49,8 +51,8 @@ export class Enclosure {
   readonly root: FiberRef;
   readonly #journaled: WaitKind;
   readonly #onIntrusion: (error: Error) => void;
-  /** The fibers that were started inside `enter`. A step may start others, by asking for a lazy context. */
-  readonly #fibers = new Set<FiberRef>();
+  /** The semaphores that its tasks have made. */
+  readonly #own = new WeakSet<object>();
   /** The fibers whose last step did not end in a wait. */
   readonly #unfinished = new Set<FiberRef>();
   #isOpen = true;
@@ -124,19 +126,17 @@ export class Enclosure {
   adopt(fiber: FiberRef): void {
     if (enclosures.size === 0) inspection.addObserver(observer);
     enclosures.set(fiber, this);
-    if (this.#isOpen) this.#fibers.add(fiber);
   }
 
   release(fiber: FiberRef): void {
     enclosures.delete(fiber);
-    this.#fibers.delete(fiber);
     this.#unfinished.delete(fiber);
     this.#sawFailure ||= this.#isOpen && fiber.failures !== undefined;
     if (enclosures.size === 0) inspection.removeObserver(observer);
   }
 
   stepping(fiber: FiberRef): void {
-    if (this.#isOpen || !this.#fibers.has(fiber)) return;
+    if (this.#isOpen) return;
     const name = printable(inspection.nameOf(fiber));
     this.#onIntrusion(intrusion(`the task ${name}`));
   }
@@ -144,6 +144,17 @@ export class Enclosure {
   stepped(fiber: FiberRef): void {
     if (inspection.isRunnable(fiber)) this.#unfinished.add(fiber);
     else this.#unfinished.delete(fiber);
+  }
+
+  making(permits: object): void {
+    this.#own.add(permits);
+  }
+
+  /** A shared semaphore would work until there was contention, or a suspension took a permit with it. */
+  borrowing(permits: object): void {
+    if (!this.#own.has(permits)) {
+      throw outside("a semaphore that was made elsewhere");
+    }
   }
 
   divert(subject: unknown): WaitKind {

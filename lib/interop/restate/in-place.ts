@@ -4,29 +4,29 @@
  *
  * @module
  */
-import { type RunOptions, serde, TerminalError } from "@restatedev/restate-sdk";
-import type { AnyOperation } from "../../base/mod.ts";
+import { serde, TerminalError } from "@restatedev/restate-sdk";
+import { type AnyOperation, printable } from "../../base/mod.ts";
 import { giveWay } from "../../operations/give-way.ts";
 import { now, sleep } from "../../operations/mod.ts";
-import { wrap } from "./terminal.ts";
+import { serialize, type StepOptions } from "./options.ts";
+import { messageOf, wrap } from "./terminal.ts";
 
-type Duration = NonNullable<RunOptions<unknown>["maxRetryDuration"]>;
-
-export function* runInPlace<T>(
-  work: () => AnyOperation<T>,
-  options: RunOptions<T>,
-): Generator<unknown, T> {
+/** The step's name is that of `work`. */
+export function* runInPlace(
+  work: () => AnyOperation,
+  options: StepOptions,
+): Generator<unknown, unknown> {
   // On a server every step is a wait, so the other members of a race start too.
   yield* giveWay;
   const value = yield* withRetries(work, options);
   const { serde: codec = serde.json } = options;
-  return codec.deserialize(codec.serialize(value)) as T;
+  return codec.deserialize(serialize(work.name, codec, value));
 }
 
-function* withRetries<T>(
-  work: () => AnyOperation<T>,
-  options: RunOptions<T>,
-): Generator<unknown, T> {
+function* withRetries(
+  work: () => AnyOperation,
+  options: StepOptions,
+): Generator<unknown, unknown> {
   // The defaults are the SDK's.
   const {
     maxRetryAttempts = Infinity,
@@ -35,22 +35,24 @@ function* withRetries<T>(
     maxRetryInterval = 10_000,
     retryIntervalFactor = 2,
   } = options;
-  const deadline = (yield* now()) + toMilliseconds(maxRetryDuration);
+  const deadline = (yield* now()) + maxRetryDuration;
   for (let attempt = 1;; attempt++) {
     try {
       return yield* work();
     } catch (error) {
       if (error instanceof TerminalError) throw asRecorded(error);
-      // A server would retry for ever, and a test is better off seeing the error.
-      if (maxRetryAttempts === Infinity && deadline === Infinity) throw error;
+      if (maxRetryAttempts === Infinity && deadline === Infinity) {
+        warnOfRetries(work.name, error);
+        throw error;
+      }
       if (attempt >= maxRetryAttempts || (yield* now()) >= deadline) {
         throw wrap(error);
       }
     }
     yield* sleep(Math.min(
-      toMilliseconds(initialRetryInterval) *
+      initialRetryInterval *
         retryIntervalFactor ** (attempt - 1),
-      toMilliseconds(maxRetryInterval),
+      maxRetryInterval,
     ));
   }
 }
@@ -64,9 +66,17 @@ function asRecorded(error: TerminalError): TerminalError {
   return recorded;
 }
 
-function toMilliseconds(duration: Duration): number {
-  if (typeof duration === "number") return duration;
-  const { days = 0, hours = 0, minutes = 0, seconds = 0 } = duration;
-  return (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000 +
-    (duration.milliseconds ?? 0);
+const MOST_WARNINGS = 20;
+/** The names of steps, so that a search of a thousand runs says it once. */
+const warned = /* @__PURE__ */ new Set<string>();
+
+/** A server would retry for ever. A test is better off seeing the error, but must not take its `catch` for one that works. */
+function warnOfRetries(name: string, error: unknown): void {
+  if (warned.has(name) || warned.size >= MOST_WARNINGS) return;
+  warned.add(name);
+  console.warn(printable(
+    `The step ${name} threw "${
+      messageOf(error)
+    }". Restate would run it again, and no catch or retry around it would see the error. To make it final, throw a TerminalError or set maxRetryAttempts.`,
+  ));
 }

@@ -1,6 +1,7 @@
-import { type RunOptions, TerminalError } from "@restatedev/restate-sdk";
-import type { Task } from "../../base/mod.ts";
-import type { FullContext } from "./sdk.ts";
+import { TerminalError } from "@restatedev/restate-sdk";
+import { printable, type Task } from "../../base/mod.ts";
+import { serialize, type StepOptions } from "./options.ts";
+import { type FullContext, serdeOf } from "./sdk.ts";
 import { turn } from "./turn.ts";
 
 /**
@@ -22,17 +23,31 @@ export class RunningSteps {
   }
 
   /** The action to give to `ctx.run`. */
-  async perform<T>(start: () => Task<T>, options: RunOptions<T>): Promise<T> {
+  async perform(
+    name: string,
+    start: () => Task<unknown>,
+    options: StepOptions,
+  ): Promise<unknown> {
     while (this.#failing) await this.#failing;
     if (!this.#ctx.isProcessing()) throw attemptEnded();
     const task = start();
     this.#tasks.add(task);
     try {
-      return await task.finally(() => this.#tasks.delete(task));
+      const result = await task.finally(() => this.#tasks.delete(task));
+      const serde = options.serde ?? serdeOf(this.#ctx);
+      if (serde) serialize(name, serde, result);
+      return result;
     } catch (error) {
       const isFinal = error instanceof TerminalError ||
         options.maxRetryAttempts === 1;
-      if (!isFinal && this.#tasks.size > 0) await this.#letOthersFinish();
+      if (isFinal || this.#tasks.size === 0) throw error;
+      this.#ctx.console.warn(
+        `The step ${
+          printable(name)
+        } has failed. Restate will be told once the other running steps have ended.`,
+        error,
+      );
+      await this.#letOthersFinish();
       throw error;
     }
   }

@@ -9,6 +9,7 @@ import {
   type InvocationId,
   isRestatePromise,
   type RestatePromise,
+  type Serde,
   type TerminalError,
 } from "@restatedev/restate-sdk";
 import { refusal } from "../../base/mod.ts";
@@ -47,11 +48,15 @@ export function toRaceable(journaled: unknown): RestatePromise<unknown> {
   return isRestatePromise(promise) ? promise : promise.get();
 }
 
-/** The id of the invocation behind the promise of a call. Other promises have none. */
-export function calleeOf(
-  promise: RestatePromise<unknown>,
-): RestatePromise<InvocationId> | undefined {
-  return Reflect.get(promise, "invocationId");
+/** The promise of a call to another handler. */
+export type Call = { readonly invocationId: RestatePromise<InvocationId> };
+
+/** The calls that a promise is, or is mapped or combined from. The SDK keeps the parts in private fields. */
+export function callsIn(promise: RestatePromise<unknown>): Call[] {
+  const { invocationId, inner = [], childs = [] } = Object(promise);
+  return invocationId
+    ? [promise as unknown as Call]
+    : [inner, childs].flat().flatMap(callsIn);
 }
 
 /**
@@ -70,4 +75,9 @@ export function askService(
   error: unknown,
 ): TerminalError | undefined {
   return Reflect.get(ctx, "asTerminalError")?.(error);
+}
+
+/** The service's `serde` option, which is in a private field too. */
+export function serdeOf(ctx: Context): Serde<unknown> | undefined {
+  return Reflect.get(ctx, "defaultSerde");
 }

@@ -1,4 +1,4 @@
-import type { RunOptions } from "@restatedev/restate-sdk";
+import { type RunOptions, TerminalError } from "@restatedev/restate-sdk";
 import {
   type AnyOperation,
   checkFunction,
@@ -8,7 +8,13 @@ import {
   type Requirements,
   type Run,
 } from "../../base/mod.ts";
-import { currentFrame, shielded, suspension } from "../../kernel/mod.ts";
+import { NO_BUILDING } from "../../context/factory.ts";
+import {
+  currentFrame,
+  shielded,
+  suspension,
+  withLayer,
+} from "../../kernel/mod.ts";
 import type {
   Called,
   CallNeeds,
@@ -18,6 +24,7 @@ import type {
 import { call } from "../../operations/mod.ts";
 import { currentAttempt } from "./attempt.ts";
 import { runInPlace } from "./in-place.ts";
+import { checkOptions, type StepOptions } from "./options.ts";
 
 /**
  * Runs `fn` and records its result in the journal, so that a replay gives that
@@ -72,25 +79,34 @@ export function step(
     throw refusal("make a step", "its name comes first, as a string", name);
   }
   checkFunction("make a step", fn);
-  if (Object(options) !== options) {
-    throw refusal("make a step", "options must be an object", options);
-  }
-  const work = (): AnyOperation => call(fn);
+  const checked = checkOptions(options);
+  const work = (): AnyOperation => primitive(startWork, fn);
   // The task tree shows the work under the step's name.
   Object.defineProperty(work, "name", { value: name });
-  return primitive(startStep, work, options);
+  return primitive(startStep, work, checked);
+}
+
+function startWork(fn: () => unknown): Run {
+  return withLayer(NO_BUILDING, refuseToBuild, call(fn));
+}
+
+/** A replay does not run the step, so it would neither build the context nor close it. */
+function refuseToBuild(name: string): Error {
+  return new TerminalError(
+    `Cannot build context ${name} from inside a step: yield* its expect() before the step, or provide a ready value`,
+  );
 }
 
 function startStep(
   work: () => AnyOperation,
-  options: RunOptions<unknown>,
+  options: StepOptions,
 ): Run {
   // A task that has halted itself starts nothing more.
   if (currentFrame().isDue()) return suspension;
   const attempt = currentAttempt();
   return shielded(
     attempt
-      ? primitive(() => attempt.step(work.name, work, options))
+      ? primitive(() => attempt.step(work, options))
       : runInPlace(work, options),
   );
 }

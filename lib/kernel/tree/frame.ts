@@ -27,7 +27,7 @@ const resumeWrapped = GeneratorRun.prototype.next;
  *
  * - A fiber's frames form a stack, linked by `parent` from `fiber.frame`.
  * - Only the innermost frame acts on an interruption. Outer ones follow as it ends.
- * - Only an open frame can be interrupted, so cleanup is never cut short.
+ * - Only an open frame can be interrupted, so unwinding and closing are never cut short.
  * - A frame is `Phase.Closed` only when `children` is empty.
  */
 export abstract class Frame implements FrameRef {

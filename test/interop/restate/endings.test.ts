@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
-import { RetryableError, TerminalError } from "@restatedev/restate-sdk";
+import {
+  RestatePromise,
+  RetryableError,
+  TerminalError,
+} from "@restatedev/restate-sdk";
 import {
   acquire,
   all,
@@ -149,7 +153,7 @@ test("cancelling cancels the calls that nobody waits for any more, and not shiel
     yield* race([until(callTo(ctx, "won")), until(callTo(ctx, "lost"))]);
     yield* all([
       shield(until(callTo(ctx, "shielded"))),
-      until(callTo(ctx, "halted")),
+      until(RestatePromise.all([callTo(ctx, "halted").map(String)])),
     ]);
   });
   await invocation.attempt();

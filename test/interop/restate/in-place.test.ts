@@ -139,11 +139,21 @@ for (const [options, expected] of policies) {
   });
 }
 
-test("a failure that a server would retry for ever is thrown as it is", async () => {
+test("a failure that a server would retry is thrown as it is, with one warning", async () => {
   const thrown = new Error("down");
-  assert.equal(
-    await failure(runTest(() => step("pay", () => Promise.reject(thrown)))),
-    thrown,
+  const { warn } = console;
+  const warnings = [];
+  console.warn = (text) => warnings.push(text);
+  try {
+    const pay = () => step("pay", () => Promise.reject(thrown));
+    for (const _ of [1, 2]) assert.equal(await failure(runTest(pay)), thrown);
+  } finally {
+    console.warn = warn;
+  }
+  assert.equal(warnings.length, 1);
+  assert.match(
+    warnings[0],
+    /^The step pay threw "down". Restate would run it again/,
   );
 });
 
@@ -154,4 +164,17 @@ test("bad arguments are refused at the call", () => {
     /Cannot make a step.*function/,
   );
   assert.throws(() => step("pay", () => {}, 3), /options must be an object/);
+  const bad = {
+    maxRetryAttempts: 0,
+    maxRetryDuration: "1s",
+    initialRetryInterval: -1,
+    maxRetryInterval: { seconds: NaN },
+    retryIntervalFactor: Infinity,
+  };
+  for (const [name, value] of Object.entries(bad)) {
+    assert.throws(
+      () => step("pay", () => {}, { [name]: value }),
+      RegExp(`${name} must be`),
+    );
+  }
 });

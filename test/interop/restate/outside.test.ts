@@ -38,7 +38,10 @@ import { Invocation, test } from "./stand-in.ts";
 
 const emitter = new EventEmitter();
 
+const shared = createSemaphore(5);
+
 const outsideWaits = {
+  "a shared semaphore": () => shared.run(() => sleep(1)),
   "a promise": () => until(Promise.resolve()),
   "a promise that rejects": () => until(Promise.reject(new Error("unseen"))),
   "an async function": () => call(async () => {}),
@@ -102,7 +105,7 @@ test("a task that outside code wakes does not run, and the attempt fails with no
   assert.deepEqual(invocation.commands(), ["sleep"]);
 });
 
-test("a task that a callback starts cannot take a step", async () => {
+test("a task that a callback starts does not run", async () => {
   const invocation = new Invocation(function* () {
     const scope = yield* useScope();
     setImmediate(() => void scope.run(() => step("late", () => {})));
@@ -126,14 +129,53 @@ test("a step has its caller's contexts and the real clock, and may wait for anyt
             yield* until(turn());
             yield* sleep(1);
             const nested = yield* step("nested", () => Name.current());
-            return [nested, yield* Lazy.expect()];
+            return [
+              nested,
+              yield* shared.run(() =>
+                provide(() => Lazy.expect(), Lazy.lazy(() => "built"))
+              ),
+            ];
           })),
       Name.of("outer"),
-      Lazy.lazy(() => "built"),
     )
   );
   assert.deepEqual(await invocation.finish(), { value: ["inner", "built"] });
   assert.deepEqual(invocation.commands(), ["run work"]);
+});
+
+test("a step may read a lazy context that is built, and cannot be what builds it", async () => {
+  const Db = createContext("db");
+  const reading = (isBuilt) => () =>
+    provide(function* () {
+      if (isBuilt) yield* Db.expect();
+      return yield* step("read", () => Db.expect());
+    }, Db.lazy(() => step("open", () => "db")));
+  assert.deepEqual(await new Invocation(reading(true)).finish(), {
+    value: "db",
+  });
+  const { message } = await new Invocation(reading(false)).finish();
+  assert.match(message, /^Cannot build context db from inside a step/);
+  await assert.rejects(run(reading(false)), { message });
+});
+
+test("a result that cannot be recorded fails for good, and its step runs once", async () => {
+  let runs = 0;
+  const body = () => step("count", () => BigInt(++runs));
+  const { message } = await new Invocation(body).finish();
+  assert.match(
+    message,
+    /^Cannot record the result of the step count: .*BigInt/,
+  );
+  assert.equal(runs, 1);
+  await assert.rejects(run(body), { message });
+});
+
+test("infinite limits on retries are no limits", async () => {
+  const options = { maxRetryAttempts: Infinity, maxRetryDuration: Infinity };
+  const invocation = new Invocation(() =>
+    step("pay", () => Promise.reject(new Error("down")), options)
+  );
+  assert.deepEqual(await invocation.finish(), { retry: "down" });
 });
 
 const double = (item) => step(`double ${item}`, () => item * 2);
