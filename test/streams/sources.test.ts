@@ -4,13 +4,22 @@ import { createReadStream } from "node:fs";
 import { createServer, get } from "node:http";
 import { connect } from "node:net";
 import { Duplex, Readable } from "node:stream";
-import { test } from "node:test";
+import { after, before, test } from "node:test";
 import { causes, each, race, run, stream, until } from "@espalier/core";
+import { CONFIRMED_LIMIT } from "../../lib/streams/leaving.ts";
 import { failure, gate, pass, turn } from "../support.ts";
 import { collect, printing } from "./support.ts";
 import { nodeSource, testSources } from "./table.ts";
 
 const boom = new Error("boom");
+
+// Two of these sources never say that they have closed, and would each take the full 30 s.
+const { setTimeout: setRealTimeout } = globalThis;
+before(() => {
+  globalThis.setTimeout = (callback, delay, ...args) =>
+    setRealTimeout(callback, delay === CONFIRMED_LIMIT ? 2000 : delay, ...args);
+});
+after(() => globalThis.setTimeout = setRealTimeout);
 
 function webSource() {
   let controller, open = true;
