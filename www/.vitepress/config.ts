@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { slug } from "github-slugger";
-import { defineConfig } from "vitepress";
+import { defineConfig, type Plugin } from "vitepress";
 import { generateApi } from "../generate/api/pages.ts";
 import { generateAssert } from "../generate/assert.ts";
 import { generateChecker } from "../generate/checker.ts";
@@ -29,6 +29,13 @@ generateFrontPage();
 const manual = generateManual(guides);
 const api = generateApi(library, guides);
 const logo = encodeURIComponent(read(PAGES, "public/logo.svg"));
+
+/** The server's bundle is run once and thrown away, so shrinking it only costs time. */
+const unshakenServer: Plugin = {
+  name: "unshaken-server",
+  config: ({ build }) =>
+    build?.ssr ? { build: { rollupOptions: { treeshake: false } } } : undefined,
+};
 
 export default defineConfig({
   title: "Espalier",
@@ -75,7 +82,7 @@ export default defineConfig({
     footer: { message: "Released under the MIT License." },
   },
   vite: {
-    plugins: [watchManual],
+    plugins: [watchManual, unshakenServer],
     resolve: {
       alias: entries.map(({ specifier, file }) => ({
         find: new RegExp(`^${specifier}$`),

@@ -30,6 +30,7 @@ const server = createServer(async (request, response) => {
   const body = await readFile(file).catch(() => undefined);
   response.writeHead(body ? 200 : 404, {
     "content-type": TYPES[extname(file)] ?? "application/octet-stream",
+    "cache-control": "max-age=3600",
   }).end(body);
 });
 
@@ -47,7 +48,12 @@ before(async () => {
   await new Promise<void>((ready) => server.listen(0, "127.0.0.1", ready));
   browser = await chromium.launch({
     executablePath: findChromium(),
-    args: ["--disable-gpu", "--disable-quic"],
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      // Intercepting requests would also keep them on this host, but it turns the cache off.
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
   });
 });
 
@@ -70,9 +76,9 @@ export async function visit(
   const context = await browser!.newContext({ baseURL: origin(), ...options });
   context.setDefaultTimeout(60_000);
   const faults: string[] = [];
-  await context.route((url) => url.origin !== origin(), (route) => {
-    faults.push(`asked for ${route.request().url()}`);
-    return route.abort();
+  context.on("request", (request) => {
+    const url = new URL(request.url());
+    if (url.host && url.origin !== origin()) faults.push(`asked for ${url}`);
   });
   const page = await context.newPage();
   page.on("pageerror", (error) => faults.push(String(error)));
