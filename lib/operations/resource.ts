@@ -8,7 +8,8 @@ import { type ResourceBody, startResource } from "../kernel/mod.ts";
 
 /**
  * Hands a resource's value to its caller, and waits until the caller's scope
- * ends. The resource is then halted, so its cleanup belongs in a `finally`.
+ * ends. The resource is then halted, so its cleanup belongs in a `finally` around
+ * this call, or in `ensure`.
  *
  * @example
  * ```ts
