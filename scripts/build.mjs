@@ -1,10 +1,11 @@
 // Builds the npm package into dist/. Each source file becomes an ES module
 // (.js) and, beside it, a CommonJS module (.cjs) and types (.d.cts). They share a
 // folder because the library tells its own stack frames and types by their folder.
+// The kernel's files alone are linked into one module.
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, posix } from "node:path";
+import { dirname, join, posix, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
@@ -32,6 +33,32 @@ function compile() {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+function refuseWarning(warning) {
+  throw new Error(`Cannot build: ${warning.message}`);
+}
+
+/**
+ * Links the kernel's modules into its door. V8 loads and checks an imported or
+ * exported name at each use, but takes a module's other names for constants, which
+ * makes a step a tenth faster.
+ */
+async function linkKernel() {
+  const folder = resolve("dist/lib/kernel");
+  const door = join(folder, "mod.js");
+  const bundle = await rollup({
+    input: door,
+    external: (path, _importer, isResolved) =>
+      isResolved && !path.startsWith(folder),
+    treeshake: false,
+    onwarn: refuseWarning,
+  });
+  for (const name of fs.readdirSync(folder, { recursive: true })) {
+    if (name.endsWith(".js")) fs.rmSync(join(folder, name));
+  }
+  await bundle.write({ format: "es", file: door, generatedCode: "es2015" });
+  await bundle.close();
+}
+
 /**
  * Converts the compiler's output, in which `const enum`s are already inlined. The
  * compiler's own CommonJS reaches a name through a getter in each `mod.ts` that
@@ -42,9 +69,7 @@ async function writeCommonJs() {
     input: entries,
     external: Object.keys(manifest.peerDependencies),
     treeshake: false,
-    onwarn(warning) {
-      throw new Error(`Cannot build CommonJS: ${warning.message}`);
-    },
+    onwarn: refuseWarning,
     plugins: [{
       name: "module-url",
       // Rollup's own answer is the page's address wherever there is a `document`, as under jsdom.
@@ -159,6 +184,7 @@ export = plugin;
 
 fs.rmSync("dist", { recursive: true, force: true });
 compile();
+await linkKernel();
 await writeCommonJs();
 shareTypes();
 exportHelperTypes();
