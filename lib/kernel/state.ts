@@ -3,7 +3,7 @@ import type { Bound } from "./contexts/current.ts";
 import type { Stranded } from "./extensions/overflow.ts";
 import type { Pauses } from "./extensions/pause.ts";
 import type { Ranking } from "./extensions/priority.ts";
-import type { Observer } from "./refs.ts";
+import type { Observers } from "./inspection/observers.ts";
 import { Deque } from "./scheduler/deque.ts";
 import type { Burst } from "./scheduler/loops.ts";
 import type { ReadyQueue } from "./scheduler/queue.ts";
@@ -36,8 +36,8 @@ export interface Kernel {
   /** Exists once a priority or a seeded order has been used. */
   ranking: Ranking | undefined;
   readonly stranded: Stranded;
-  /** `undefined`, rather than empty, when nobody is watching. */
-  observers: readonly Observer[] | undefined;
+  /** Exists while somebody is watching. */
+  observers: Observers | undefined;
 }
 
 /** A test keeps this equal to the package's. */
@@ -47,7 +47,7 @@ export const VERSION = "0.2.0";
  * Copies of the package share a kernel if they agree on this key. Raise its number
  * in any release that changes the fields or methods of a kernel object.
  */
-const KEY = Symbol.for("@espalier/core#1");
+const KEY = Symbol.for("@espalier/core#2");
 
 /** The error for a wait that something other than this kernel is driving. */
 function strayError(): Error {
@@ -130,6 +130,5 @@ export function isParked(yielded: unknown): boolean {
 
 /** Tells the observers, if there are any, what the running fiber is doing. */
 export function announce(event: "passing" | "performing", name?: string): void {
-  if (!kernel.observers) return;
-  for (const each of kernel.observers) each[event]?.(kernel.current!, name!);
+  kernel.observers?.tell(event, kernel.current, name);
 }

@@ -14,7 +14,7 @@
  *
  * @module
  */
-import { announce, kernel } from "../state.ts";
+import { kernel } from "../state.ts";
 import { Phase } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
 
@@ -94,7 +94,7 @@ export function noteStart(fiber: Fiber, creator: Fiber): void {
 /** Counts a wait, and says whether the fiber must be held before it goes on. Closing a scope is finite, and is not counted. */
 export function countWait(fiber: Fiber): boolean {
   if (fiber.frame.phase === Phase.Closing) return false;
-  if (kernel.observers && fiber === kernel.current) announce("passing");
+  if (fiber === kernel.current) kernel.observers?.tell("passing", fiber);
   if (!isLoop(fiber, fiber.waits++)) return false;
   fiber.waits = LOOPING;
   return true;

@@ -55,9 +55,8 @@ export function wake(fiber: Fiber, place: Place = Place.InTurn): void {
   enqueue(fiber, place);
 }
 
-/** Runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
+/** Within a burst, runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
 export function runNow(fiber: Fiber, zone: Zone | undefined): void {
-  if (burst.depth === 0) return runAsBurst(fiber, zone);
   if (burst.depth >= DEEPEST_NESTING || stranded.fibers.length > 0) {
     return wake(fiber);
   }
@@ -74,18 +73,17 @@ export function runNow(fiber: Fiber, zone: Zone | undefined): void {
   }
 }
 
-/** Apart from `runNow`, which would otherwise allocate for this closure at every call. */
-function runAsBurst(fiber: Fiber, zone: Zone | undefined): void {
-  const isInEffect = fiber.zone === zone;
-  batch(
-    () => {
-      runNow(fiber, zone);
-      // The step may have captured the zone that is in effect, and the tasks that it spawned share that.
-      if (isInEffect && fiber.zone !== zone) drain(fiber.zone);
-    },
-    undefined,
-    zone,
-  );
+/** Runs a new fiber, whose zone is the one in effect, up to its first wait. */
+export function startNow(fiber: Fiber): void {
+  if (burst.depth > 0) runNow(fiber, fiber.zone);
+  else batch(startBurstWith, fiber, fiber.zone);
+}
+
+function startBurstWith(fiber: Fiber): void {
+  const { zone } = fiber;
+  runNow(fiber, zone);
+  // The step may have captured the zone that is in effect, and the tasks that it spawned share that.
+  if (fiber.zone !== zone) drain(fiber.zone);
 }
 
 /** Whether a fiber that gives way would be resumed at once, so need not park. */
@@ -130,7 +128,7 @@ function take(): Fiber | undefined {
       if (!kernel.pauses?.stops(fiber)) return fiber;
     } else {
       if (kernel.observers === undefined) return;
-      for (const observer of kernel.observers) observer.idle?.();
+      kernel.observers.tell("idle");
       if (queueIsEmpty()) return;
     }
   }
@@ -155,9 +153,7 @@ function step(fiber: Fiber): void {
   lap(fiber);
   if (closed) fiber.settle();
   else park(fiber);
-  if (kernel.observers) {
-    for (const observer of kernel.observers) observer.stepped?.(fiber);
-  }
+  kernel.observers?.tell("stepped", fiber);
 }
 
 /** Arranges for a fiber whose step has ended to run again. Usually that is up to its wait. */

@@ -83,7 +83,7 @@ class GuestFiber extends Fiber implements GuestRef {
 
   private rest(): void {
     if (this.resting) return;
-    for (const observer of kernel.observers ?? []) observer.settled?.(this);
+    kernel.observers?.tell("settled", this);
     this.resting = true;
     this.parent!.unlink(this);
     this.owner.rested();
@@ -94,7 +94,7 @@ class GuestFiber extends Fiber implements GuestRef {
     this.resting = false;
     this.parent!.link(this);
     this.parent!.children = this;
-    for (const observer of kernel.observers ?? []) observer.started?.(this);
+    kernel.observers?.tell("started", this);
     this.owner.revived();
   }
 }

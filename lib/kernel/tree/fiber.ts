@@ -9,7 +9,7 @@ import type { Environment } from "../contexts/environment.ts";
 import { addStop } from "../extensions/trail.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
 import { noteStart } from "../scheduler/loops.ts";
-import { batch, runNow, wake } from "../scheduler/scheduler.ts";
+import { batch, runNow, startNow, wake } from "../scheduler/scheduler.ts";
 import { captureZone, type Zone } from "../scheduler/zone.ts";
 import { kernel } from "../state.ts";
 import { Phase, Place, Status } from "../status.ts";
@@ -90,9 +90,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     if (parent === undefined) return;
     if (creator !== undefined) noteStart(this, creator);
     parent.link(this);
-    if (kernel.observers) {
-      for (const observer of kernel.observers) observer.started?.(this);
-    }
+    kernel.observers?.tell("started", this);
   }
 
   get fiber(): Fiber {
@@ -129,7 +127,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   }
 
   startNow(): void {
-    runNow(this, this.zone);
+    startNow(this);
   }
 
   haltNow(): void {
@@ -154,9 +152,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   /** Leaves the tree, once it has closed. From then on it has no `parent`. */
   settle(): void {
     const parent = this.parent!;
-    if (kernel.observers) {
-      for (const observer of kernel.observers) observer.settled?.(this);
-    }
+    kernel.observers?.tell("settled", this);
     if (this.failures) markFailures(this);
     parent.unlink(this);
     this.owner.settled(this, parent, this.source as never);
