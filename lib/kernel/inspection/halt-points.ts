@@ -102,7 +102,7 @@ class HaltPoints implements Observer {
     watched.parkedOn = fiber.wait;
     watched.wasHeld = fiber.status === Status.Held;
     if (kernel.current && this.fibers.has(kernel.current)) return;
-    if (kernel.queue.ready.first()?.place === Place.Next) return;
+    if (kernel.queue.ready.first?.place === Place.Next) return;
     if (!this.chosen) {
       const where = describeStep(fiber, watched.name);
       if (watched.wasHeld || !this.chooser.haltsAt(watched.number, where)) {

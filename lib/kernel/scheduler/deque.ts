@@ -1,46 +1,59 @@
 import type { Fiber } from "../tree/fiber.ts";
 
 const SMALLEST = 64;
-/** An empty deque that has grown past this gives its memory back. */
+/** An empty ring that has grown past this gives its memory back. */
 const LARGEST_KEPT = 8192;
 
 /**
- * Fibers in a ring buffer. Each knows its `position`, so any can be removed at
- * once: it leaves a hole, which is skipped when it reaches the front.
+ * A line of fibers. Most often it has only a `first`, and the rest are in a ring
+ * buffer. Each of those knows its `position`, so any can be removed at once: it
+ * leaves a hole, which is skipped when it reaches the front.
  */
 export class Deque {
+  first: Fiber | undefined = undefined;
   /** Its length is a power of two. */
   private slots: (Fiber | undefined)[] = new Array(SMALLEST);
-  /** The position of the first fiber, and the one after the last. */
+  /** The first position in the ring, and the one after the last. */
   private start = 0;
   private end = 0;
 
-  first(): Fiber | undefined {
-    return this.start === this.end
-      ? undefined
-      : this.slots[this.start & (this.slots.length - 1)];
-  }
-
-  /** At least the number of fibers, and 0 if there are none. */
-  span(): number {
-    return this.end - this.start;
+  /** False only if no fiber is behind the first. */
+  mayHaveMore(): boolean {
+    return this.start !== this.end;
   }
 
   add(fiber: Fiber, inFront: boolean): void {
-    if (this.span() === this.slots.length) this.grow();
+    const { first } = this;
+    if (first === undefined || inFront) this.first = fiber;
+    if (first !== undefined) this.store(inFront ? first : fiber, inFront);
+  }
+
+  remove(fiber: Fiber): void {
+    if (fiber !== this.first) this.take(fiber.position);
+    else this.first = this.mayHaveMore() ? this.shift() : undefined;
+  }
+
+  private store(fiber: Fiber, inFront: boolean): void {
+    if (this.end - this.start === this.slots.length) this.grow();
     const position = fiber.position = inFront ? --this.start : this.end++;
     this.slots[position & (this.slots.length - 1)] = fiber;
   }
 
-  remove({ position }: Fiber): void {
-    const { slots } = this;
-    const mask = slots.length - 1;
-    slots[position & mask] = undefined;
-    while (slots[this.start & mask] === undefined) {
-      if (++this.start < this.end) continue;
-      this.start = this.end = 0;
-      if (mask >= LARGEST_KEPT) this.slots = new Array(SMALLEST);
-      return;
+  private take(position: number): Fiber | undefined {
+    const index = position & (this.slots.length - 1);
+    const fiber = this.slots[index];
+    this.slots[index] = undefined;
+    return fiber;
+  }
+
+  private shift(): Fiber | undefined {
+    for (;;) {
+      const fiber = this.take(this.start++);
+      if (!this.mayHaveMore()) {
+        this.start = this.end = 0;
+        if (this.slots.length > LARGEST_KEPT) this.slots = new Array(SMALLEST);
+      } else if (fiber === undefined) continue;
+      return fiber;
     }
   }
 

@@ -105,9 +105,9 @@ export function isLooping(fiber: Fiber): boolean {
 }
 
 function isLoop(fiber: Fiber, count: number): boolean {
-  return count >= FIRST_READING &&
-    ((count & (count - 1)) === 0 && isSlow(fiber, count) ||
-      count >= LONGEST_RUN);
+  if (count < FIRST_READING) return false;
+  return (count & (count - 1)) === 0 && isSlow(fiber, count) ||
+    count >= LONGEST_RUN;
 }
 
 function isSlow(fiber: Fiber, count: number): boolean {

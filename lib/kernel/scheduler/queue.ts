@@ -51,15 +51,18 @@ export function dequeue(fiber: Fiber): void {
 }
 
 export function queueIsEmpty(): boolean {
-  return ready.span() === 0 && yielded.span() === 0;
+  return ready.first === undefined && yielded.first === undefined;
 }
 
 /** The fiber whose turn it is. It stays in the queue. */
 export function nextInLine(): Fiber | undefined {
-  const first = ready.first() ?? readmit();
-  if (first === undefined || ready.span() === 1 || first.place === Place.Next) {
-    return first;
-  }
+  if (ready.first === undefined && yielded.first !== undefined) readmit();
+  return ready.mayHaveMore() ? choose(ready.first!) : ready.first;
+}
+
+/** The fiber that takes the turn of `first`, when others are ready too. */
+function choose(first: Fiber): Fiber {
+  if (first.place === Place.Next) return first;
   const chosen = kernel.ranking?.choose(first) ?? first;
   if (chosen !== first) {
     // Its lane keeps its turn. At the front it would block everyone else.
@@ -70,13 +73,12 @@ export function nextInLine(): Fiber | undefined {
   return eldestReady(chosen);
 }
 
-/** Makes the fibers that gave way ready, and gives the first. */
-function readmit(): Fiber | undefined {
-  for (let fiber; (fiber = yielded.first()) !== undefined;) {
+/** Makes the fibers that gave way ready. */
+function readmit(): void {
+  for (let fiber; (fiber = yielded.first) !== undefined;) {
     yielded.remove(fiber);
     enqueue(fiber, Place.Behind);
   }
-  return ready.first();
 }
 
 /** Moves the ready ancestors of `fiber` to the front, and gives the eldest, or else `fiber`. */

@@ -100,7 +100,8 @@ export class Wait<T = unknown, S = unknown, H = unknown>
       if (this.state === WaitState.Pending) return PARKED;
       // A looping fiber is held as a wait ends. As it begins, an event could be missed.
       const { fiber } = this;
-      if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
+      if (fiber === undefined) break;
+      if (this.kind.urgent === undefined && countWait(fiber)) return PARKED;
       this.end(true);
     } while (this.state === WaitState.Unbegun);
     if (this.state === WaitState.Rejected) {
@@ -160,9 +161,8 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     if (this.state !== WaitState.Pending) return;
     this.state = state;
     this.value = value as T;
-    if (this.fiber) {
-      wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
-    }
+    if (this.fiber === undefined) return;
+    wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
   }
 }
 
