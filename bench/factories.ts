@@ -2,8 +2,7 @@
  * Shows how long `provide` takes to close factories that read each other after
  * they were built. The cost is for each factory and each read, so it stays level
  * where closing is linear, but for caches and the collector. A quadratic cost
- * makes the last column about 16, as it does for the ring with a hub: there a long
- * cycle survives each closing, and has to be found again.
+ * would make the last column about 16.
  *
  *     deno run bench/factories.ts
  *

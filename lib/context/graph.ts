@@ -8,6 +8,11 @@ export interface Vertex<V> {
   readonly builtAt: number;
 }
 
+/** Oldest first. Those not built are the newest, in the order in which they started. */
+export function sortByAge<V extends Vertex<V>>(vertices: Iterable<V>): V[] {
+  return [...vertices].sort((a, b) => a.builtAt - b.builtAt || 0);
+}
+
 /** The shortest path from one vertex to another, both included. A loop, because a chain can be long. */
 export function route<V>(
   from: V,

@@ -10,11 +10,12 @@ import {
   startWait,
   stopTogether,
   type WaitKind,
+  waitKind,
   type Zone,
 } from "../kernel/mod.ts";
 import type { Descriptor } from "./binding.ts";
-import { closingOrder, sortByAge } from "./closing-order.ts";
-import { unwanted } from "./graph.ts";
+import { closingOrder } from "./closing-order.ts";
+import { sortByAge, unwanted } from "./graph.ts";
 import { Factory, factoryAt, obtain } from "./factory.ts";
 
 /**
@@ -100,7 +101,7 @@ function abandon(factories: Factory[]): FiberRef[] {
 }
 
 /** The wait of `provide` for one factory. If that is halted, all that are half built stop together. */
-const building: WaitKind<void, Factory> = {
+const building: WaitKind<void, Factory> = /* @__PURE__ */ waitKind({
   describe: ({ subject }) => `factory(${subject.name})`,
   members: ({ subject }) => abandon(subject.wiring.unbuilt()),
   begin(wait): void {
@@ -110,7 +111,7 @@ const building: WaitKind<void, Factory> = {
     subject.builder = undefined;
     if (!delivered) stopTogether(abandon(subject.wiring.unbuilt()));
   },
-};
+});
 
 function startBuilding(factory: Factory): Run<void> {
   return startWait(building, factory);

@@ -1,11 +1,10 @@
 import {
   checkFunction,
-  nothing,
   type Operation,
   primitive,
   type Run,
 } from "../base/mod.ts";
-import { Place, startWait, type WaitKind } from "../kernel/mod.ts";
+import { Place, startWait, type WaitKind, waitKind } from "../kernel/mod.ts";
 
 /**
  * Turns a plain function into one that returns an operation. After the function
@@ -26,14 +25,13 @@ export function lift<Args extends unknown[], T>(
   return (...args) => primitive(startLifted<T>, () => fn(...args));
 }
 
-const lifted: WaitKind<unknown, () => unknown> = {
+const lifted: WaitKind<unknown, () => unknown> = /* @__PURE__ */ waitKind({
   describe: () => "lift",
   givesWay: Place.Last,
   begin(wait): void {
     wait.resolve(wait.subject());
   },
-  end: nothing,
-};
+});
 
 function startLifted<T>(fn: () => T): Run<T> {
   return startWait(lifted, fn) as Run<T>;

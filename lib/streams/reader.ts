@@ -11,6 +11,7 @@ import {
   type PromiseListener,
   startWait,
   type WaitKind,
+  waitKind,
   type WaitRef,
 } from "../kernel/mod.ts";
 import { leave } from "./leaving.ts";
@@ -104,7 +105,7 @@ function startReleasing(reader: Reader, inFull: boolean): Run<void> {
   return leave(reader.supplier, { over, inFull, isReading }, unread);
 }
 
-const reading: WaitKind<unknown, Reader> = {
+const reading: WaitKind<unknown, Reader> = /* @__PURE__ */ waitKind({
   describe: () => "promise",
   external: true,
   begin(wait): void {
@@ -121,7 +122,7 @@ const reading: WaitKind<unknown, Reader> = {
     }
     reader.serve();
   },
-};
+});
 
 function startReading<T>(reader: Reader): Run<T> {
   return startWait(reading, reader) as Run<T>;

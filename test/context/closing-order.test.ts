@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { closingOrder, sortByAge } from "../../lib/context/closing-order.ts";
+import { closingOrder } from "../../lib/context/closing-order.ts";
+import { sortByAge } from "../../lib/context/graph.ts";
 
 /** A generator of numbers in [0, 1), the same for the same seed. */
 function seeded(seed) {
@@ -100,6 +101,54 @@ test("an order that is begun again at each step follows the plain rule on any gr
     close(randomGraph(seed, true), (vertex, open) => {
       assert.equal(vertex.id, plainChoice(open).id, `seed ${seed}`);
     }, true);
+  }
+});
+
+/** A ring of 40 with some chords, in an order that is nearly that of age, so that long cycles outlast some closings and not others. */
+function randomRing(seed) {
+  const random = seeded(seed);
+  const disorder = random() * 10;
+  const vertices = Array.from({ length: 40 }, (_, id) => ({
+    id,
+    builtAt: random() < 0.02 ? Infinity : id + random() * disorder,
+    dependents: new Set(),
+  }));
+  const pick = (count) => vertices[Math.floor(random() * count)];
+  for (const reader of vertices) {
+    const reads = [vertices[(reader.id + 1) % 40]];
+    if (random() < 0.5) reads.push(pick(3));
+    if (random() < 0.1) reads.push(pick(40));
+    for (const read of reads) if (read !== reader) read.dependents.add(reader);
+  }
+  return vertices;
+}
+
+test("a long cycle excuses a reader only while all of it is open", () => {
+  for (const seed of seeds.slice(0, 300)) {
+    close(randomRing(seed), (vertex, open) => {
+      assert.equal(blockers(open, vertex).length, 0, `seed ${seed}`);
+    });
+  }
+});
+
+test("rings with hubs are ordered in a few looks at each read", () => {
+  for (const rings of [1, 3]) {
+    let looks = 0;
+    class Counted extends Set {
+      *[Symbol.iterator]() {
+        for (const member of this.values()) yield (looks++, member);
+      }
+    }
+    const vertices = Array.from({ length: 600 }, (_, builtAt) => ({
+      builtAt,
+      dependents: new Counted(),
+    }));
+    vertices.forEach((vertex, index) => {
+      vertices[index + rings]?.dependents.add(vertex);
+      if (index >= rings) vertices[index % rings].dependents.add(vertex);
+    });
+    close(vertices, () => {});
+    assert.ok(looks < 5 * 2 * vertices.length, `${looks} looks`);
   }
 });
 
