@@ -11,5 +11,6 @@ export function createChild(
   zone: Zone | undefined,
   owner: Owner<undefined>,
 ): FiberRef {
-  return new Fiber(parent as Frame, env as Environment, zone, owner, undefined);
+  return new Fiber(parent as Frame, env as Environment, zone, owner, undefined)
+    .enterTree();
 }

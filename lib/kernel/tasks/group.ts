@@ -59,9 +59,8 @@ class Group implements Owner<number> {
     const { frame } = this;
     if (this.made === this.members.length) return false;
     // No code of the user's runs in this frame, so it needs no environment of its own.
-    const { env, fiber } = frame;
-    const member = new Fiber(frame, env, this.zone, this, this.made++, fiber);
-    enqueue(member, Place.InTurn, inFront);
+    const member = new Fiber(frame, frame.env, this.zone, this, this.made++);
+    enqueue(member.enterTree(frame.fiber), Place.InTurn, inFront);
     return true;
   }
 

@@ -114,5 +114,5 @@ export function createGuest(
     zone,
     owner,
     undefined,
-  );
+  ).enterTree();
 }

@@ -172,7 +172,8 @@ export function attach(
 ): Fiber | undefined {
   if (!parent.isClosed()) {
     const frame = parent as Frame;
-    return task.fiber = new Fiber(frame, env as Environment, zone, task, body);
+    return task.fiber = new Fiber(frame, env as Environment, zone, task, body)
+      .enterTree();
   }
   task.reject(
     new Error(

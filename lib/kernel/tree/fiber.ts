@@ -63,14 +63,13 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   /** The burst in which it last ran. */
   declare burst: number;
 
-  /** Only the root has no `parent`. `creator` is the fiber on whose behalf it is made. */
+  /** Only the root has no `parent`. Any other must `enterTree` next, which is kept apart so that V8 inlines this. */
   constructor(
     parent: Frame | undefined,
     env: Environment,
     zone: Zone | undefined,
     owner: FiberOwner,
     source: unknown,
-    creator: Fiber | undefined = kernel.current,
   ) {
     super(parent, env, source, Phase.Open);
     this.owner = owner;
@@ -87,10 +86,14 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
     this.links = 0;
     this.spent = 0;
     this.burst = kernel.burst.id;
-    if (parent === undefined) return;
+  }
+
+  /** Becomes its parent's newest child. `creator` is the fiber on whose behalf it was made. */
+  enterTree(creator: Fiber | undefined = kernel.current): this {
     if (creator !== undefined) noteStart(this, creator);
-    parent.link(this);
+    this.parent!.link(this);
     kernel.observers?.tell("started", this);
+    return this;
   }
 
   get fiber(): Fiber {
@@ -153,7 +156,7 @@ export class Fiber extends Frame implements FiberRef, Linked<Child> {
   settle(): void {
     const parent = this.parent!;
     kernel.observers?.tell("settled", this);
-    if (this.failures) markFailures(this);
+    if (this.failures !== undefined) markFailures(this);
     parent.unlink(this);
     this.owner.settled(this, parent, this.source as never);
     // A closing parent waits for its children one by one.
@@ -204,7 +207,8 @@ function isAbove(elder: Fiber, fiber: Fiber | undefined): boolean {
 /** Makes a parked fiber, as a child of the innermost frame of `parent`. */
 export function fork(parent: Fiber, owner: FiberOwner, source: unknown): Fiber {
   const { frame } = parent;
-  return new Fiber(frame, frame.ownEnv(), parent.keptZone(), owner, source);
+  return new Fiber(frame, frame.ownEnv(), parent.keptZone(), owner, source)
+    .enterTree();
 }
 
 /** When the first of a failed fiber's failures was thrown. */
