@@ -19,13 +19,13 @@ const NEAR = 6;
  * environment, then its ancestors'.
  */
 export class Environment implements EnvironmentRef {
-  readonly parent: Environment | undefined;
+  declare readonly parent: Environment | undefined;
   /** The frame whose `set` writes here. Without one, the values are fixed. */
-  frame: Frame | undefined;
+  declare frame: Frame | undefined;
   /** Whether this is a lexical layer, which holds `first` and nothing else. */
-  readonly lexical: boolean;
+  declare readonly lexical: boolean;
   /** The first cell needs no map, and there is seldom a second. */
-  first: Cell | undefined;
+  declare first: Cell | undefined;
   others: Map<Key, Cell> | undefined = undefined;
   /** The handle that `useScope()` gives here. */
   scope: ScopeHandle | undefined = undefined;

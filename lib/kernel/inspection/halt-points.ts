@@ -13,7 +13,7 @@
  * @module
  */
 import type { FiberRef, Observer } from "../refs.ts";
-import { isLooping, LOOPING } from "../scheduler/loops.ts";
+import { Count, isLooping } from "../scheduler/loops.ts";
 import { wake } from "../scheduler/scheduler.ts";
 import { kernel } from "../state.ts";
 import { Place, Status } from "../status.ts";
@@ -82,7 +82,7 @@ class HaltPoints implements Observer {
       : `as ${name} entered a scope or passed a wait`;
     if (!this.chooser.haltsAt(number, where)) return;
     this.chosen = fiber;
-    fiber.waits = LOOPING;
+    fiber.waits = Count.Looping;
   }
 
   /** A halt ends any loop. And code that starts a task on the spot, and does not wait for it, relies on its first step. */

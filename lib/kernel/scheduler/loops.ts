@@ -32,18 +32,25 @@ export interface Burst {
   charged: number;
 }
 
-const LONGEST_RUN = 1000;
-const SHORTEST_SLOW_RUN = 64;
-const SLOW = 100;
-/** The count at which the clock is first read. It is read again each time the count doubles. */
-const FIRST_READING = 8;
-/** How many steps are timed after a reading, and after a whole millisecond has been charged. */
-const SAMPLE = 4;
-const FOLLOW_UP = 64;
-/** Time is charged to this many ancestors, so that a deep tree is not climbed again and again. */
-const FURTHEST_CHARGED = 32;
-/** The count of a fiber that is to be held. */
-export const LOOPING = LONGEST_RUN + 1;
+/** Numbers of waits or links. These and the limits below are enums so that bundlers inline them. */
+export const enum Count {
+  /** The clock is first read here, and again each time the count doubles. */
+  FirstReading = 8,
+  ShortestSlowRun = 64,
+  LongestRun = 1000,
+  /** That of a fiber that is to be held. */
+  Looping = LongestRun + 1,
+}
+
+const enum Timing {
+  /** The milliseconds that make a run slow. */
+  Slow = 100,
+  /** How many steps are timed after a reading, and after a whole millisecond has been charged. */
+  Sample = 4,
+  FollowUp = 64,
+  /** Time is charged to this many ancestors, so that a deep tree is not climbed again and again. */
+  FurthestCharged = 32,
+}
 
 const { burst } = kernel;
 // Taken now, so that fake timers do not replace it.
@@ -69,8 +76,8 @@ function charge(fiber: Fiber | undefined): void {
   const elapsed = Math.floor(now - burst.charged);
   if (elapsed < 1) return;
   burst.charged += elapsed;
-  burst.laps = FOLLOW_UP;
-  for (let up = 0; fiber && up < FURTHEST_CHARGED; up++) {
+  burst.laps = Timing.FollowUp;
+  for (let up = 0; fiber && up < Timing.FurthestCharged; up++) {
     fiber.spent += elapsed;
     fiber = fiber.parent?.fiber;
   }
@@ -88,7 +95,9 @@ export function noteStep(fiber: Fiber): void {
 export function noteStart(fiber: Fiber, creator: Fiber): void {
   lap(creator);
   fiber.spent = creator.spent;
-  if (isLoop(fiber, fiber.links = creator.links + 1)) fiber.waits = LOOPING;
+  if (isLoop(fiber, fiber.links = creator.links + 1)) {
+    fiber.waits = Count.Looping;
+  }
 }
 
 /** Counts a wait, and says whether the fiber must be held before it goes on. Closing a scope is finite, and is not counted. */
@@ -96,23 +105,23 @@ export function countWait(fiber: Fiber): boolean {
   if (fiber.frame.phase === Phase.Closing) return false;
   if (fiber === kernel.current) kernel.observers?.tell("passing", fiber);
   if (!isLoop(fiber, fiber.waits++)) return false;
-  fiber.waits = LOOPING;
+  fiber.waits = Count.Looping;
   return true;
 }
 
 export function isLooping(fiber: Fiber): boolean {
-  return fiber.waits >= LOOPING;
+  return fiber.waits >= Count.Looping;
 }
 
 function isLoop(fiber: Fiber, count: number): boolean {
-  if (count < FIRST_READING) return false;
+  if (count < Count.FirstReading) return false;
   return (count & (count - 1)) === 0 && isSlow(fiber, count) ||
-    count >= LONGEST_RUN;
+    count >= Count.LongestRun;
 }
 
 function isSlow(fiber: Fiber, count: number): boolean {
   charge(fiber);
-  burst.laps ||= SAMPLE;
-  if (count === FIRST_READING) fiber.spent = 0;
-  return count >= SHORTEST_SLOW_RUN && fiber.spent >= SLOW;
+  burst.laps ||= Timing.Sample;
+  if (count === Count.FirstReading) fiber.spent = 0;
+  return count >= Count.ShortestSlowRun && fiber.spent >= Timing.Slow;
 }

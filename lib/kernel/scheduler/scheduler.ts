@@ -124,13 +124,10 @@ function take(): Fiber | undefined {
   if (stranded.fibers.length > 0) rescueStranded(wake);
   for (;;) {
     const fiber = nextInLine();
-    if (fiber !== undefined) {
-      if (!kernel.pauses?.stops(fiber)) return fiber;
-    } else {
-      if (kernel.observers === undefined) return;
-      kernel.observers.tell("idle");
+    if (fiber === undefined) {
+      kernel.observers?.tell("idle");
       if (queueIsEmpty()) return;
-    }
+    } else if (!kernel.pauses?.stops(fiber)) return fiber;
   }
 }
 

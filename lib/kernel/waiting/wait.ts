@@ -35,9 +35,16 @@ export interface WaitKind<T = unknown, S = unknown, H = unknown> {
 export function waitKind<T = unknown, S = unknown, H = unknown>(
   kind: Partial<WaitKind<T, S, H>> & Pick<WaitKind<T, S, H>, "describe">,
 ): WaitKind<T, S, H> {
-  const { describe, begin = nothing, end = nothing } = kind;
-  const { external, givesWay, urgent, target, members } = kind;
-  return { describe, begin, end, external, givesWay, urgent, target, members };
+  return Object.assign({
+    describe: undefined,
+    begin: nothing,
+    end: nothing,
+    external: undefined,
+    givesWay: undefined,
+    urgent: undefined,
+    target: undefined,
+    members: undefined,
+  }, kind);
 }
 
 /** A wait, as its kind sees it. It can stand in one list of waiters. */

@@ -25,7 +25,7 @@ export const SCHEDULER: Mutant[] = [
     name:
       "a slow task is held before its 64th wait, so order depends on the clock",
     file: "kernel/scheduler/loops.ts",
-    from: "count >= SHORTEST_SLOW_RUN",
+    from: "count >= Count.ShortestSlowRun",
     to: "true",
     test: { file: "kernel/waking.test.ts" },
   },
