@@ -21,6 +21,13 @@ export const OUTSIDE: Mutant[] = [
     to: "{}",
   },
   {
+    name: "a cycle of factories is remembered after it has been broken",
+    file: "context/closing-order.ts",
+    from: "cycles.closed(top.vertex);",
+    to: "",
+    test: { file: "context/closing-order.test.ts" },
+  },
+  {
     name: "a halted sleep leaves its timer",
     file: "operations/time.ts",
     from: "!wait.isOver()",

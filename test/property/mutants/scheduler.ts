@@ -22,6 +22,12 @@ export const SCHEDULER: Mutant[] = [
     test: { file: "kernel/loops.test.ts", title: "a burst of any width" },
   },
   {
+    name: "a fiber that is put in front takes the place of the first",
+    file: "kernel/scheduler/deque.ts",
+    from: "if (first !== undefined)",
+    to: "if (first !== undefined && !inFront)",
+  },
+  {
     name:
       "a slow task is held before its 64th wait, so order depends on the clock",
     file: "kernel/scheduler/loops.ts",
