@@ -44,8 +44,9 @@ export class TimeoutError extends PortableError {
 
 /**
  * Runs an operation as a boundary, and halts it if it has not ended within
- * `duration` milliseconds on the scope's clock. Cleanup is never cut short, and
- * an operation that ended in time keeps its outcome however long that takes.
+ * `duration` milliseconds on the scope's clock. An operation that ended in time
+ * keeps its outcome, however long its `ensure` callbacks and resources take to
+ * close. A `finally` block is part of the operation, and can be halted.
  * `Infinity` is no limit, and a negative duration counts as 0.
  *
  * @throws {TimeoutError} Once the halted operation has been torn down.
@@ -81,19 +82,24 @@ class Deadline implements Trigger {
 
   constructor(duration: number) {
     this.duration = duration;
-    this.due = this.clock.now() + duration;
+    this.due = this.now() + duration;
+  }
+
+  /** A durable clock writes to its journal once it has been read, so it is left unread. */
+  now(): number {
+    return this.clock.isNeverEarly ? 0 : this.clock.now();
   }
 
   arm(fire: () => void): () => void {
     const { clock, due } = this;
     let timer: { handle: unknown } | undefined;
     const set = (): void => {
-      timer = { handle: clock.setTimer(check, Math.max(due - clock.now(), 0)) };
+      timer = { handle: clock.setTimer(check, Math.max(due - this.now(), 0)) };
     };
     // A host's timer may fire early.
     const check = (): void => {
       timer = undefined;
-      if (clock.now() < due) set();
+      if (!clock.isNeverEarly && clock.now() < due) set();
       else fire();
     };
     set();

@@ -129,6 +129,9 @@ export function isParked(yielded: unknown): boolean {
 }
 
 /** Tells the observers, if there are any, what the running fiber is doing. */
-export function announce(event: "passing" | "performing", name?: string): void {
-  kernel.observers?.tell(event, kernel.current, name);
+export function announce(
+  event: "passing" | "performing" | "listening" | "making" | "borrowing",
+  subject?: string | object,
+): void {
+  kernel.observers?.tell(event, kernel.current!, subject as never);
 }

@@ -1,5 +1,5 @@
 import { type Operation, primitive, refusal } from "../base/mod.ts";
-import { createDeferred } from "../kernel/mod.ts";
+import { announce, createDeferred } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import { emissions, type Emitter, isEmitter, nextEmission } from "./emitter.ts";
 import { SignalQueueFactory } from "./signal.ts";
@@ -71,7 +71,10 @@ export function on<Args extends unknown[] = unknown[]>(
  * ```
  */
 export function on<
-  Target extends EventTarget,
+  Target extends Record<
+    "addEventListener" | "removeEventListener",
+    (type: never, listener: never) => unknown
+  >,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Stream<EventOf<Target, Name>, never>;
 /** The signature that the compiler uses when `on` is passed as a value, since it cannot infer through overloads. */
@@ -91,6 +94,7 @@ function* listen<T>(
 ): Generator<unknown, Subscription<T, never>> {
   const queue = (yield* SignalQueueFactory.expect())<T, never>();
   const listener = (event: Event): void => void queue.add(event as T);
+  announce("listening", name);
   target.addEventListener(name, listener);
   yield* ensure(() => void target.removeEventListener(name, listener));
   return { next: () => queue.next() };
@@ -130,7 +134,10 @@ export function once<Args extends unknown[] = unknown[]>(
  * ```
  */
 export function once<
-  Target extends EventTarget,
+  Target extends Record<
+    "addEventListener" | "removeEventListener",
+    (type: never, listener: never) => unknown
+  >,
   Name extends EventList<Target> | (string & Record<never, never>),
 >(target: Target, name: Name): Operation<EventOf<Target, Name>>;
 /** The signature that the compiler uses when `once` is passed as a value, since it cannot infer through overloads. */
@@ -148,6 +155,7 @@ export function once(
 function* hear<T>(target: EventTarget, name: string): Generator<unknown, T> {
   const heard = createDeferred<unknown>();
   const resolve = (event: Event): void => heard.resolve(event);
+  announce("listening", name);
   target.addEventListener(name, resolve);
   try {
     return (yield* primitive(() => heard.join(`once ${name}`))) as T;

@@ -1,19 +1,34 @@
 import type { Run } from "../../base/mod.ts";
-import type { FiberRef, FrameRef, Observer } from "../refs.ts";
+import type { FrameRef, Observer } from "../refs.ts";
 import { kernel } from "../state.ts";
 import type { Frame } from "../tree/frame.ts";
 
+type Events = Required<Observer>;
+
 /** All who are watching. It is replaced and never changed, as the scheduler may be half way through telling them. */
-export interface Observers {
+export class Observers {
   readonly list: readonly Observer[];
-  tell(event: keyof Observer, fiber?: FiberRef, effect?: string): void;
+
+  constructor(list: readonly Observer[]) {
+    this.list = list;
+  }
+
+  /** Calls the method of each observer that has it, and gives the last answer that is truthy. */
+  tell<Event extends keyof Events>(
+    event: Event,
+    ...args: Parameters<Events[Event]>
+  ): ReturnType<Events[Event]> | undefined {
+    let answer;
+    for (const observer of this.list) {
+      const method = observer[event];
+      if (method) answer = Reflect.apply(method, observer, args) || answer;
+    }
+    return answer;
+  }
 }
 
 function setObservers(list: readonly Observer[]): void {
-  const tell: Observers["tell"] = (event, fiber, effect) => {
-    for (const observer of list) observer[event]?.(fiber!, effect!);
-  };
-  kernel.observers = list.length > 0 ? { list, tell } : undefined;
+  kernel.observers = list.length > 0 ? new Observers(list) : undefined;
 }
 
 export function addObserver(observer: Observer): void {

@@ -88,7 +88,7 @@ function startBurstWith(fiber: Fiber): void {
 
 /** Whether a fiber that gives way would be resumed at once, so need not park. */
 export function nobodyToGiveWayTo(): boolean {
-  return queueIsEmpty() && kernel.pauses === undefined;
+  return queueIsEmpty() && !kernel.pauses?.covers(kernel.current!);
 }
 
 /**
@@ -133,6 +133,7 @@ function take(): Fiber | undefined {
 
 /** Runs a fiber up to its next wait, or to its end. */
 function step(fiber: Fiber): void {
+  kernel.observers?.tell("stepping", fiber);
   const outer = kernel.current;
   let closed = fiber.phase === Phase.Closed;
   dequeue(fiber);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { repository, specifiers, useProject } from "../project.ts";
+import { filesOf } from "../recipes/pages.ts";
 
 const { node, sh, write } = useProject(new URL("fixture", import.meta.url));
 
@@ -26,8 +27,8 @@ const PLAIN_TESTS = 14 + specifiers.length;
 test("Jest runs every entry with no configuration", () =>
   jest(PLAIN_TESTS, "plain/"));
 
-test("Jest runs every entry in its jsdom environment", () =>
-  jest(PLAIN_TESTS, "--env=jsdom", "plain/"));
+test("Jest runs every entry but /restate in its jsdom environment", () =>
+  jest(PLAIN_TESTS - 1, "--env=jsdom", "plain/"));
 
 test("ts-jest checks and runs a program", () => {
   write(
@@ -37,6 +38,11 @@ test("ts-jest checks and runs a program", () => {
     }),
   );
   return jest(3, "--preset=ts-jest", "typed/");
+});
+
+test("the Jest recipe checks and runs its test", () => {
+  for (const [file, text] of filesOf("jest")) write(`recipe/${file}`, text);
+  return jest(1, "--config=recipe/jest.config.cjs");
 });
 
 test("an ES module copy and a CommonJS copy have the same names, one kernel and the same errors", async () => {
@@ -90,11 +96,24 @@ for (
     ["node16", "node16"],
   ]
 ) {
-  test(`every entry has its types under moduleResolution: ${moduleResolution}`, () => {
+  test(`every entry has its types under moduleResolution: ${moduleResolution}`, async () => {
+    // The SDK's own declarations need Node's, which no other entry may.
+    const restate = "@espalier/core/restate";
+    write(
+      "durable.ts",
+      `import { step } from "${restate}";\nstep("one", () => 1);`,
+    );
+    await compile(OLDEST, ["durable.ts"], {
+      module,
+      moduleResolution,
+      skipLibCheck: true,
+    });
     write(
       "entries.ts",
       `${
-        specifiers.map((name, n) => `import e${n} = require("${name}");\n`)
+        specifiers.filter((name) => name !== restate).map((name, n) =>
+          `import e${n} = require("${name}");\n`
+        )
           .join("")
       }
       import { createContext, run } from "@espalier/core";
