@@ -7,7 +7,7 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, posix, resolve } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { rollup } from "rollup";
 import { HELPER_TYPES } from "./helper-types.mjs";
 
@@ -38,13 +38,17 @@ function refuseWarning(warning) {
 }
 
 /**
- * Links the kernel's modules into its door. V8 loads and checks an imported or
- * exported name at each use, but takes a module's other names for constants, which
- * makes a step a tenth faster.
+ * Links the kernel's modules into one, behind its door. V8 loads and checks an
+ * imported or exported name at each use, but reaches a module's other names
+ * directly, which makes a step a tenth faster. `inspection` stays a module, since
+ * linking would make it an object, from which no bundler can drop a part.
  */
 async function linkKernel() {
   const folder = resolve("dist/lib/kernel");
   const door = join(folder, "mod.js");
+  const inspection = join(folder, "inspection/mod.js");
+  const questions = Object.keys(await import(pathToFileURL(inspection)));
+  fs.writeFileSync(door, read(door).replace("* as inspection", "*"));
   const bundle = await rollup({
     input: door,
     external: (path, _importer, isResolved) =>
@@ -55,8 +59,18 @@ async function linkKernel() {
   for (const name of fs.readdirSync(folder, { recursive: true })) {
     if (name.endsWith(".js")) fs.rmSync(join(folder, name));
   }
-  await bundle.write({ format: "es", file: door, generatedCode: "es2015" });
+  await bundle.write({ format: "es", file: join(folder, "linked.js") });
   await bundle.close();
+  fs.writeFileSync(
+    inspection,
+    `export { ${questions.join(", ")} } from "../linked.js";\n`,
+  );
+  fs.writeFileSync(
+    door,
+    `export * from "./linked.js";
+export * as inspection from "./inspection/mod.js";
+`,
+  );
 }
 
 /**

@@ -148,7 +148,7 @@ test("a copy with another kernel is named, with both versions and the remedy", a
   t.after(() => rmSync(folder, { recursive: true }));
   cpSync(dirname(fileURLToPath(entry)), folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), `{ "type": "module" }`);
-  const state = join(folder, "lib/kernel/mod.js");
+  const state = join(folder, "lib/kernel/linked.js");
   writeFileSync(
     state,
     readFileSync(state, "utf8").replace(/core#\d+/, "core#999")
