@@ -41,7 +41,7 @@ export function discard(top: FiberRef): void {
   batch(() => {
     for (const fiber of fibers) {
       for (const frame of framesFrom(fiber)) forget(frame as Frame);
-      for (const observer of kernel.observers ?? []) observer.settled?.(fiber);
+      kernel.observers?.tell("settled", fiber);
       // Whoever still holds a task or a scope can wake the fiber, which then only parks.
       fiber.frame = fiber;
       fiber.run = suspension;

@@ -2,4 +2,4 @@ export { trailOf } from "../extensions/trail.ts";
 export * from "./abandon.ts";
 export * from "./describe.ts";
 export * from "./halt-points.ts";
-export * from "./observers.ts";
+export { addObserver, deferToTheEnd, removeObserver } from "./observers.ts";

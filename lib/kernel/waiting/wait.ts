@@ -35,9 +35,16 @@ export interface WaitKind<T = unknown, S = unknown, H = unknown> {
 export function waitKind<T = unknown, S = unknown, H = unknown>(
   kind: Partial<WaitKind<T, S, H>> & Pick<WaitKind<T, S, H>, "describe">,
 ): WaitKind<T, S, H> {
-  const { describe, begin = nothing, end = nothing } = kind;
-  const { external, givesWay, urgent, target, members } = kind;
-  return { describe, begin, end, external, givesWay, urgent, target, members };
+  return Object.assign({
+    describe: undefined,
+    begin: nothing,
+    end: nothing,
+    external: undefined,
+    givesWay: undefined,
+    urgent: undefined,
+    target: undefined,
+    members: undefined,
+  }, kind);
 }
 
 /** A wait, as its kind sees it. It can stand in one list of waiters. */
@@ -100,7 +107,8 @@ export class Wait<T = unknown, S = unknown, H = unknown>
       if (this.state === WaitState.Pending) return PARKED;
       // A looping fiber is held as a wait ends. As it begins, an event could be missed.
       const { fiber } = this;
-      if (fiber && !this.kind.urgent && countWait(fiber)) return PARKED;
+      if (fiber === undefined) break;
+      if (this.kind.urgent === undefined && countWait(fiber)) return PARKED;
       this.end(true);
     } while (this.state === WaitState.Unbegun);
     if (this.state === WaitState.Rejected) {
@@ -120,11 +128,9 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     const fiber = currentFiber();
     const { frame } = fiber;
     if (frame.isDue()) return false;
-    if (kernel.observers && this.kind.external) {
-      for (const observer of kernel.observers) {
-        this.kind = observer.diverting?.(fiber, this.subject) as never ??
-          this.kind;
-      }
+    if (kernel.observers !== undefined && this.kind.external) {
+      const other = kernel.observers.tell("diverting", fiber, this.subject);
+      this.kind = other as never ?? this.kind;
     }
     const { kind } = this;
     this.state = WaitState.Pending;
@@ -166,9 +172,8 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     if (this.state !== WaitState.Pending) return;
     this.state = state;
     this.value = value as T;
-    if (this.fiber) {
-      wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
-    }
+    if (this.fiber === undefined) return;
+    wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
   }
 }
 
