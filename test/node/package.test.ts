@@ -18,6 +18,7 @@ const TOOLS = ["publint@0.3.25", "@arethetypeswrong/cli@0.18.5"];
 const DENO = "deno@2.9.6";
 /** The oldest compiler that the package supports. The newest builds it. */
 const OLDEST_TYPESCRIPT = "typescript@5.9.3";
+const NODE_TYPES = "@types/node@22.19.0";
 /** The entries that need an optional peer, and which. */
 const PEERS = {
   "./effection": "effection",
@@ -133,7 +134,8 @@ test("an entry imports without peers, or else names the one that it needs", () =
 test("with the peers, every entry imports and the types check requirements", () => {
   const peers = [...Object.keys(manifest.peerDependencies), "@types/react"]
     .map((name) => `${name}@${manifest.devDependencies[name]}`);
-  install(app, ...peers, OLDEST_TYPESCRIPT);
+  // The declarations of Restate's SDK need Node's.
+  install(app, ...peers, NODE_TYPES, OLDEST_TYPESCRIPT);
   entries().forEach(assertImports);
 
   const imports = entries().map((entry, index) =>
@@ -148,7 +150,8 @@ test("with the peers, every entry imports and the types check requirements", () 
     await main(() => Port.expect());`,
   );
   const newest = join(repository, "node_modules/.bin/tsc");
-  const options = "--noEmit --strict --module nodenext --target esnext";
+  const options =
+    "--noEmit --strict --module nodenext --target esnext --types node";
   for (const tsc of [join(app, "node_modules/.bin/tsc"), newest]) {
     assert.throws(
       () => sh(app, tsc, ...options.split(" "), "program.ts"),
