@@ -3,6 +3,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
@@ -18,7 +19,11 @@ const tests = spawn(
     ...["test", "-A", "--no-check", "--parallel", "--quiet"],
     ...["--reporter=dot", "--ignore=test/node", ...args, ...paths],
   ],
-  { stdio: ["inherit", "pipe", "inherit"] },
+  {
+    stdio: ["inherit", "pipe", "inherit"],
+    // One more than there are cores, since many tests wait for a timer or a subprocess.
+    env: { DENO_JOBS: String(availableParallelism() + 1), ...process.env },
+  },
 );
 const closed = once(tests, "close");
 
