@@ -4,6 +4,7 @@ import {
   afterTurn,
   CLOCK,
   type Clock,
+  type FiberRef,
   inspection,
   type Observer,
   shuffleOrder,
@@ -113,7 +114,9 @@ class Trial implements Observer {
     run(() => collectRoot(this.world, this.root));
   }
 
-  settled(fiber: { failures: unknown }): void {
+  settled(fiber: FiberRef): void {
+    // `map` starts its next item as one ends, which counts as a wait of its caller's and is not announced.
+    this.passing(Object(inspection.fiberOf(inspection.parentOf(fiber))));
     const region = this.world.tasks.get(fiber);
     if (region) this.world.settled(region, fiber.failures !== undefined);
   }
