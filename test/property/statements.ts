@@ -261,7 +261,9 @@ export const STATEMENTS: Record<Kind, Interpreter> = {
 
   until(flow, variant) {
     const promise = later(flow.world, variant % 3, () => {});
-    return wait(flow, variant < 6 ? until(promise) : call(() => promise));
+    // A task that is held on its way into `call` may begin to wait long after the promise has settled.
+    const begin = () => (flow.world.needsTicks = true, promise);
+    return wait(flow, variant < 6 ? until(promise) : call(begin));
   },
 
   foreign(flow, variant) {
