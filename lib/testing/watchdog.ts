@@ -85,7 +85,8 @@ export class Watchdog {
 
   /** Looks among the tasks that the root depends on for one that has not moved, and that no sleep of its own will wake. */
   #longWait(): string | undefined {
-    for (const fiber of this.#endsOfWaits()) {
+    const inTest = (fiber: FiberRef): boolean => this.#steps.has(fiber);
+    for (const fiber of inspection.endsOfWaits(this.#root, inTest)) {
       if (!this.#isStill(fiber, this.#patience)) continue;
       const wait = inspection.activityOf(fiber) === "paused"
         ? "its paused scope"
@@ -96,19 +97,6 @@ export class Watchdog {
         this.#patience,
       );
     }
-  }
-
-  /** Follows the root's wait, through the test's tasks, to those that wait for no other. In a circle, gives them all. */
-  #endsOfWaits(): FiberRef[] {
-    const needed = new Set([this.#root]);
-    const ends: FiberRef[] = [];
-    for (const fiber of needed) {
-      const blockers = inspection.blockersOf(fiber)
-        .filter((other) => this.#steps.has(other));
-      if (blockers.length === 0) ends.push(fiber);
-      for (const blocker of blockers) needed.add(blocker);
-    }
-    return ends.length > 0 ? ends : [...needed].reverse();
   }
 
   #longRun(): string | undefined {

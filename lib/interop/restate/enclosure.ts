@@ -94,18 +94,11 @@ export class Enclosure {
 
   /** For when no result is to come: gives the function that fails the wait on which the handler depends, unless that wait is meant to last until a cancellation. */
   findStuck(): (() => void) | undefined {
-    const needed = new Set([this.root]);
-    const ends: FiberRef[] = [];
-    for (const fiber of needed) {
-      const blockers = inspection.blockersOf(fiber)
-        .filter((other) => enclosures.get(other) === this);
-      if (blockers.length === 0) ends.push(fiber);
-      for (const blocker of blockers) needed.add(blocker);
-    }
+    const isOwn = (fiber: FiberRef): boolean => enclosures.get(fiber) === this;
+    const ends = inspection.endsOfWaits(this.root, isOwn);
     const waits = ends.map(inspection.waitOf);
     if (waits.some((wait) => wait === undefined || wait === "suspend")) return;
-    // In a circle of joins there is no end.
-    const stuck = ends[0] ?? [...needed].at(-1)!;
+    const [stuck] = ends;
     return () =>
       inspection.failWait(
         stuck,

@@ -33,11 +33,11 @@ export function toTerminal(ctx: Context, causes: unknown[]): TerminalError {
 }
 
 /** A terminal error with the message of `cause`. */
-export function wrap(cause: unknown, errorCode?: number): TerminalError {
+export function wrap(cause: unknown): TerminalError {
   const reasons = cause instanceof AggregateError && cause.errors.length > 0
     ? ` (${cause.errors.map(messageOf).join("; ")})`
     : "";
-  errorCode ??= cause instanceof TimeoutError ? TIMED_OUT : undefined;
+  const errorCode = cause instanceof TimeoutError ? TIMED_OUT : undefined;
   const error = new TerminalError(messageOf(cause) + reasons, { errorCode });
   error.cause = cause;
   return error;

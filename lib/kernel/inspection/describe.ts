@@ -69,6 +69,21 @@ export function blockersOf(fiber: FiberRef): FiberRef[] {
   ].flat();
 }
 
+/** Follows the wait of `root`, through the fibers that `counts`, to those that wait for no other. In a circle, gives them all, last first. */
+export function endsOfWaits(
+  root: FiberRef,
+  counts: (fiber: FiberRef) => boolean,
+): FiberRef[] {
+  const needed = new Set([root]);
+  const ends: FiberRef[] = [];
+  for (const fiber of needed) {
+    const blockers = blockersOf(fiber).filter(counts);
+    if (blockers.length === 0) ends.push(fiber);
+    for (const blocker of blockers) needed.add(blocker);
+  }
+  return ends.length > 0 ? ends : [...needed].reverse();
+}
+
 /** Whether the fiber is due to run without anything more happening. */
 export function isRunnable(fiber: FiberRef): boolean {
   return (fiber as Fiber).status !== Status.Waiting;
