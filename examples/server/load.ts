@@ -11,8 +11,10 @@ import { sendLoad } from "./load/client.ts";
 import type { Reading } from "./load/target.ts";
 import { readOptions } from "./options.ts";
 
-/** Requests sent before the measuring starts, so that compiled code is not taken for growth. */
-const WARM_UP = 10_000;
+/** Requests sent before the measuring starts, so that compiling is taken neither for work nor for growth. */
+const WARM_UP = 40_000;
+/** The requests that a server gets in one turn. The two take turns, since a machine's speed drifts. */
+const TURN = 2000;
 /** How many times to look, 100 ms apart, for the server to notice the last disconnects. */
 const LOOKS = 50;
 
@@ -36,38 +38,75 @@ function* readWhenQuiet(server: Child, stopped: number): Operation<Reading> {
   }
 }
 
-function* measure(
+/** A server under load, and what has been measured of it. */
+interface Subject {
+  readonly server: Child;
+  readonly port: number;
+  readonly idle: Reading;
+  /** After the warm-up, and after each half of the requests. */
+  readonly readings: Reading[];
+  abandoned: number;
+  elapsed: number;
+}
+
+function* useSubject(
   kind: string,
-  requests: number,
+  warmUp: number,
   connections: number,
-): Operation<Outcome> {
-  const server = yield* useChild(new URL("load/target.ts", import.meta.url), [
-    kind,
-  ]);
+): Operation<Subject> {
+  const target = new URL("load/target.ts", import.meta.url);
+  const server = yield* useChild(target, [kind]);
   const port = Number(new URL(yield* server.readLine()).port);
   const idle = yield* readWhenQuiet(server, 0);
-  const early = yield* sendLoad(port, Math.min(requests, WARM_UP), connections);
-  const start = yield* readWhenQuiet(server, early);
+  const early = yield* sendLoad(port, warmUp, connections);
+  const readings = [yield* readWhenQuiet(server, early)];
+  return { server, port, idle, readings, abandoned: 0, elapsed: 0 };
+}
 
-  const half = Math.floor(requests / 20) * 10;
-  const growth: number[] = [];
-  let [abandoned, elapsed, last] = [0, 0, start];
-  for (const count of [half, requests - half]) {
-    const began = yield* now();
-    abandoned += yield* sendLoad(port, count, connections);
-    elapsed += (yield* now()) - began;
-    const reading = yield* readWhenQuiet(server, early + abandoned);
-    growth.push((reading.heap - last.heap) / 1024);
-    last = reading;
+/** Sends `count` requests to each server, and takes a reading of each. */
+function* load(
+  subjects: Subject[],
+  count: number,
+  connections: number,
+): Operation<void> {
+  for (let sent = 0; sent < count; sent += TURN) {
+    for (const subject of subjects) {
+      const began = yield* now();
+      const turn = Math.min(TURN, count - sent);
+      subject.abandoned += yield* sendLoad(subject.port, turn, connections);
+      subject.elapsed += (yield* now()) - began;
+    }
   }
+  for (const { server, readings, abandoned } of subjects) {
+    readings.push(
+      yield* readWhenQuiet(server, readings[0].stopped + abandoned),
+    );
+  }
+}
+
+function outcomeOf(subject: Subject, requests: number): Outcome {
+  const [start, middle, last] = subject.readings;
   return {
-    abandoned,
+    abandoned: subject.abandoned,
     stopped: last.stopped - start.stopped,
-    perSecond: requests / elapsed * 1000,
+    perSecond: requests / subject.elapsed * 1000,
     cpuEach: (last.cpu - start.cpu) / requests,
-    tasksLeft: last.tasks - idle.tasks,
-    growth,
+    tasksLeft: last.tasks - subject.idle.tasks,
+    growth: [middle.heap - start.heap, last.heap - middle.heap]
+      .map((bytes) => bytes / 1024),
   };
+}
+
+function* measure(requests: number, connections: number): Operation<Outcome[]> {
+  const warmUp = Math.min(requests, WARM_UP);
+  const subjects = [
+    yield* useSubject("plain", warmUp, connections),
+    yield* useSubject("espalier", warmUp, connections),
+  ];
+  const half = Math.floor(requests / 20) * 10;
+  yield* load(subjects, half, connections);
+  yield* load(subjects, requests - half, connections);
+  return subjects.map((subject) => outcomeOf(subject, requests));
 }
 
 function printRow(label: string, cells: (string | number)[]): void {
@@ -85,10 +124,11 @@ await main(function* (args) {
     connections: { default: 32, min: 1, max: 256 },
     seconds: { default: 120, min: 1, max: 3600 },
   });
-  const run = (kind: string): Operation<Outcome> =>
-    timeout(seconds * 1000, () => measure(kind, requests, connections));
-  const plain = yield* run("plain");
-  const espalier = yield* run("espalier");
+  // Each server has `seconds`.
+  const [plain, espalier] = yield* timeout(
+    2 * seconds * 1000,
+    () => measure(requests, connections),
+  );
   const compare = (label: string, pick: (outcome: Outcome) => number): void =>
     printRow(label, [pick(plain), pick(espalier)]);
 
