@@ -25,6 +25,27 @@ export const EVERYDAY_JOBS = {
   run: { title: "`await run(op)`", expected: series },
 };
 
+/** Ten more of the same kind, as a check that the first eleven are not the only fast ones. Errors are slow to make, so those jobs are smaller. */
+export const FURTHER_JOBS = {
+  callAsync: { title: "`call` of an async function", expected: series },
+  action: { title: "`action` with a callback", expected: series },
+  allOfThree: { title: "`all` of three promises", expected: series },
+  raceTimer: { title: "`race` against `sleep`", expected: series },
+  ensure: {
+    title: "`ensure` in an inline `scoped`",
+    expected: (n) => series(n) + n,
+  },
+  channel: { title: "a channel with one subscriber", expected: series },
+  abortSignal: { title: "`useAbortSignal`", size: 1000, expected: series },
+  rejection: {
+    title: "`recover` from a rejection under `timeout`",
+    size: 1000,
+    expected: series,
+  },
+  failure: { title: "`recover` from a `throw`", size: 1000, expected: series },
+  runWaiting: { title: "`await run(op)` that waits", expected: series },
+};
+
 /** Ten jobs that each exercise one part of the kernel, with generator functions declared once. */
 export const JOBS = {
   spawn: { title: "spawn and join", expected: series },
@@ -74,6 +95,7 @@ export const OWN_JOBS = {
 
 export const ALL_JOBS = {
   ...EVERYDAY_JOBS,
+  ...FURTHER_JOBS,
   ...JOBS,
   ...EXTRA_JOBS,
   ...OWN_JOBS,

@@ -6,7 +6,14 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.mjs";
-import { EVERYDAY_JOBS, EXTRA_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
+import { duel } from "./duel.mjs";
+import {
+  EVERYDAY_JOBS,
+  EXTRA_JOBS,
+  FURTHER_JOBS,
+  JOBS,
+  OWN_JOBS,
+} from "./jobs.mjs";
 import { RUNTIMES, tables } from "./report.mjs";
 import { bundleSizes } from "./size.mjs";
 
@@ -72,10 +79,13 @@ function readOptions() {
   return { hosts, items, write: values.write };
 }
 
+function workerCommand(host, runtime, items, ...jobs) {
+  return [...host.command, "bench/worker.mjs", runtime, String(items), ...jobs];
+}
+
 function measure(host, runtime, items, ...jobs) {
   console.error(`${host.name}: ${runtime}, ${items} × ${jobs.join(" ")}`);
-  const [command, ...flags] = host.command;
-  const args = [...flags, "bench/worker.mjs", runtime, String(items), ...jobs];
+  const [command, ...args] = workerCommand(host, runtime, items, ...jobs);
   return JSON.parse(
     execFileSync(command, args, {
       cwd: ROOT,
@@ -88,28 +98,35 @@ function measure(host, runtime, items, ...jobs) {
 const byKey = (keys, value) =>
   Object.fromEntries(keys.map((key) => [key, value(key)]));
 
-/** The best of five processes for each key, taking turns, since a shared machine is only ever slowed. */
-function steadily(keys, value) {
-  const rounds = [0, 1, 2, 3, 4].map(() => byKey(keys, value));
-  return byKey(keys, (key) => Math.min(...rounds.map((round) => round[key])));
+/** Espalier's and Effect's times, by job. */
+async function duels(host, items, jobs) {
+  const times = {};
+  for (const job of Object.keys(jobs)) {
+    console.error(`${host.name}: espalier and effect, ${items} × ${job}`);
+    times[job] = await duel(
+      (runtime) => workerCommand(host, runtime, items, "turns", job),
+      ROOT,
+    );
+  }
+  return times;
 }
 
-function measureHost(host, items) {
+async function measureHost(host, items) {
   const jobs = Object.keys(JOBS);
   const libraries = Object.keys(RUNTIMES).filter((runtime) =>
     runtime !== "promises"
   );
   const one = (runtime, size, job) => measure(host, runtime, size, job)[job];
-  const rivals = (job) =>
-    steadily(["espalier", "effect"], (runtime) => one(runtime, items, job));
+  const kernel = await duels(host, items, { ...JOBS, ...EXTRA_JOBS });
   return {
     name: `${host.name[0].toUpperCase()}${
       host.name.slice(1).replace(/\d+/, "")
     }`,
     version: host.version,
-    everyday: byKey(Object.keys(EVERYDAY_JOBS), rivals),
-    alone: byKey([...jobs, ...Object.keys(EXTRA_JOBS)], (job) => ({
-      ...rivals(job),
+    everyday: await duels(host, items, EVERYDAY_JOBS),
+    further: await duels(host, items, FURTHER_JOBS),
+    alone: byKey(Object.keys(kernel), (job) => ({
+      ...kernel[job],
       ...byKey(
         ["effection", "promises"],
         (runtime) => one(runtime, items, job),
@@ -140,10 +157,12 @@ if (hasNpm) {
   });
 }
 
+const measured = [];
+for (const host of hosts) measured.push(await measureHost(host, items));
 const results = {
   items,
   machine: `${cpus().length} cores of ${cpus()[0].model}, ${process.platform}`,
-  hosts: hosts.map((host) => measureHost(host, items)),
+  hosts: measured,
   sizes: hasNpm ? await bundleSizes() : undefined,
 };
 const report = tables(results);

@@ -1,25 +1,30 @@
 // Times jobs in the process that calls it, and checks every result.
 import process from "node:process";
+import { setImmediate } from "node:timers/promises";
 import { ALL_JOBS } from "./jobs.mjs";
 
 const WARM_UP = 250;
 const MEASURE = 200;
 const FEWEST_SAMPLES = 5;
 
-const turn = () => new Promise((resolve) => setTimeout(resolve));
-
-async function sample(jobs, name, items) {
+/** Runs a job once and checks its result. Gives the number of items. */
+async function perform(jobs, name, items) {
   const { size = items, expected } = ALL_JOBS[name];
-  const start = performance.now();
   const result = await jobs[name](size);
-  const elapsed = performance.now() - start;
   if (result !== expected(size)) {
     throw new Error(
       `${name} gave ${result} for ${size} items, expected ${expected(size)}`,
     );
   }
-  await turn();
-  return elapsed * 1e6 / size;
+  // Timed too, since the host collects garbage when the event loop turns.
+  await setImmediate();
+  return size;
+}
+
+async function sample(jobs, name, items) {
+  const start = performance.now();
+  const size = await perform(jobs, name, items);
+  return (performance.now() - start) * 1e6 / size;
 }
 
 /** Takes turns at the jobs for `duration` milliseconds a job, and `fewest` times at least. */
@@ -52,6 +57,15 @@ export async function time(jobs, names, items) {
       samples[index].sort((a, b) => a - b)[samples[index].length >> 1],
     ]),
   );
+}
+
+/** Repeats a job for at least `duration` milliseconds, and gives the time taken and the items done. */
+export async function takeTurn(jobs, name, items, duration) {
+  const start = performance.now();
+  let done = 0;
+  do done += await perform(jobs, name, items);
+  while (performance.now() - start < duration);
+  return { nanoseconds: (performance.now() - start) * 1e6, items: done };
 }
 
 /** The heap that each of `items` suspended tasks takes, in bytes. It needs `--expose-gc`. */

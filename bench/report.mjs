@@ -1,5 +1,5 @@
 // Results as Markdown.
-import { ALL_JOBS, EVERYDAY_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
+import { ALL_JOBS, JOBS, OWN_JOBS } from "./jobs.mjs";
 
 export const RUNTIMES = {
   espalier: "Espalier",
@@ -34,16 +34,17 @@ const shortName = ({ name, version }) =>
   name === "Node" ? `${name} ${parseInt(version)}` : name;
 
 function summary(hosts) {
-  const ratios = (costs, names, rival = "effect") =>
+  const ratios = (costs, names = Object.keys(costs), rival = "effect") =>
     names.map((job) => costs[job][rival] / costs[job].espalier);
-  const everyday = (host) => ratios(host.everyday, Object.keys(EVERYDAY_JOBS));
-  const every = (
-    host,
-  ) => [...everyday(host), ...ratios(host.alone, Object.keys(host.alone))];
+  const everyday = (host) => ratios(host.everyday);
+  const every = (host) =>
+    ratios({ ...host.everyday, ...host.further, ...host.alone });
   const rows = {
     "Speed against Effect: everyday jobs, geometric mean": (host) =>
       times(geometricMean(everyday(host))),
     "Worst everyday job": (host) => times(Math.min(...everyday(host))),
+    "Further everyday jobs, geometric mean": (host) =>
+      times(geometricMean(ratios(host.further))),
     "Kernel jobs, geometric mean": (host) =>
       times(geometricMean(ratios(host.alone, jobs))),
     "Kernel jobs mixed in one process, geometric mean": ({ mixed }) =>
@@ -76,10 +77,10 @@ function summary(hosts) {
   );
 }
 
-function details({ name, version, everyday, alone, mixed }) {
-  const common = table(
+function againstEffect(costs) {
+  return table(
     ["Nanoseconds an item", "Espalier", "Effect", "Ratio"],
-    Object.entries(everyday).map((
+    Object.entries(costs).map((
       [job, { espalier, effect }],
     ) => [
       ALL_JOBS[job].title,
@@ -88,6 +89,9 @@ function details({ name, version, everyday, alone, mixed }) {
       times(effect / espalier),
     ]),
   );
+}
+
+function details({ name, version, everyday, further, alone, mixed }) {
   const rows = Object.entries(alone).map(([job, cost]) => [
     ALL_JOBS[job].title,
     ...Object.keys(RUNTIMES).map((runtime) => figure(cost[runtime])),
@@ -98,7 +102,12 @@ function details({ name, version, everyday, alone, mixed }) {
     ...Object.values(RUNTIMES),
     "Espalier, mixed",
   ];
-  return `### ${name} ${version}\n\n${common}\n\n${table(heading, rows)}`;
+  return [
+    `### ${name} ${version}`,
+    againstEffect(everyday),
+    againstEffect(further),
+    table(heading, rows),
+  ].join("\n\n");
 }
 
 export function tables({ items, machine, hosts, sizes }) {

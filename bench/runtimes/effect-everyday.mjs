@@ -5,7 +5,7 @@ import { count, DEADLINE, indices, Pool, sum } from "../jobs.mjs";
 const { fnUntraced: fn, gen, runPromise } = Effect;
 const Setting = Context.Service("setting");
 
-const summing = (step) => (n) =>
+export const summing = (step) => (n) =>
   runPromise(gen(function* () {
     let total = 0;
     for (let i = 0; i < n; i++) total += yield* step(i);
@@ -16,7 +16,7 @@ const identity = fn(function* (value) {
   return value;
 });
 
-const fetchValue = fn(function* (value) {
+export const fetchValue = fn(function* (value) {
   return yield* Effect.promise(() => Promise.resolve(value));
 });
 

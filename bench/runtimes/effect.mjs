@@ -2,6 +2,7 @@
 import { Context, Deferred, Effect, Fiber, Queue } from "effect";
 import { DEADLINE, indices, Pool, sum } from "../jobs.mjs";
 import everyday from "./effect-everyday.mjs";
+import further from "./effect-further.mjs";
 
 const { fnUntraced: fn, runPromise } = Effect;
 const Setting = Context.Service("setting");
@@ -186,6 +187,7 @@ const chainEvents = fn(function* (n) {
 
 export default {
   ...everyday,
+  ...further,
   spawn: (n) => runPromise(spawnEach(n)),
   fanOut: (n) => runPromise(fanOut(n)),
   await: (n) => runPromise(awaitEach(n)),

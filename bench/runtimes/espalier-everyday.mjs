@@ -22,7 +22,7 @@ import { count, DEADLINE, indices, Pool, sum } from "../jobs.mjs";
 const Setting = createContext("setting");
 
 /** Adds up what `step` gives for each index. */
-const summing = (step) => (n) =>
+export const summing = (step) => (n) =>
   run(function* () {
     let total = 0;
     for (let i = 0; i < n; i++) total += yield* step(i);
@@ -33,7 +33,7 @@ function* identity(value) {
   return value;
 }
 
-function* fetchValue(value) {
+export function* fetchValue(value) {
   return yield* until(Promise.resolve(value));
 }
 

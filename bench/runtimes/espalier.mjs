@@ -1,5 +1,6 @@
 import * as espalier from "@espalier/core";
 import everyday from "./espalier-everyday.mjs";
+import further from "./espalier-further.mjs";
 import { jobsFor } from "./generators.mjs";
 
 const { acquire, createContext, createEffect, provide, run, spawn } = espalier;
@@ -33,6 +34,7 @@ function* descend(depth, n) {
 
 export default {
   ...everyday,
+  ...further,
   ...jobsFor(espalier, connect),
   readNear: (n) => run(() => provide(() => descend(1, n), Setting.of(7))),
   readFar: (n) => run(() => provide(() => descend(1000, n), Setting.of(7))),
