@@ -131,12 +131,11 @@ export function iterateResult<T>(
 ): Run<T> {
   // Straight from a generator function it is new, and nobody else has it.
   if (isGeneratorFunction(body)) return new GeneratorRun(operation);
-  if (
-    (operation as Suspect | undefined)?.[Symbol.toStringTag] === "Generator"
-  ) {
-    return claim(operation as unknown as Run<T>);
+  const tag = (operation as Suspect | undefined)?.[Symbol.toStringTag];
+  if (tag === "Generator") return claim(operation as unknown as Run<T>);
+  if (tag !== "Operation") {
+    checkOperation("run what a function returned", operation);
   }
-  checkOperation("run what a function returned", operation);
   return iterate(operation);
 }
 

@@ -20,7 +20,8 @@ export const generators: Generator = generatorFunctions.prototype;
 /** Whether calling `fn` gives a new, native generator. */
 export function isGeneratorFunction(fn: unknown): boolean {
   // The tag is quick to read, but a generator function compiled down to ES5 has one too.
-  return (fn as GeneratorFunction)[Symbol.toStringTag] !== undefined &&
+  return (fn as GeneratorFunction)[Symbol.toStringTag] ===
+      "GeneratorFunction" &&
     Object.getPrototypeOf(fn) === generatorFunctions;
 }
 

@@ -11,7 +11,12 @@ import {
   type Requirements,
   type Run,
 } from "../base/mod.ts";
-import { boundary, type BoundaryRef, currentFrame } from "../kernel/mod.ts";
+import {
+  boundary,
+  type BoundaryRef,
+  currentFrame,
+  fixValue,
+} from "../kernel/mod.ts";
 import { invoke, scoped } from "../operations/call.ts";
 import type { Descriptor } from "./binding.ts";
 import { Wiring } from "./wiring.ts";
@@ -73,17 +78,22 @@ export function provide<T, R = never, P = never>(
 ): Operation<T, Remaining<R, SetBy<P>> | Requirements<P>>;
 export function provide(body: Body, ...rest: unknown[]): AnyOperation {
   checkBody("provide for", body);
+  if (rest.length === 1 && isValue(rest[0])) {
+    return primitive(startWithValue, body, rest[0]);
+  }
   if (rest.length === 1 && isProvider(rest[0])) {
     checkBody("provide with", rest[0]);
     return primitive(startWithProvider, body, rest[0]);
   }
-  const bindings = rest.every(isValue) ? rest : flatten(rest, []);
-  return primitive(startWithBindings, body, bindings);
+  return primitive(startWithBindings, body, flatten(rest, []));
 }
 
-/** The commonest binding, which needs no checks and so no copy of the list. */
 function isValue(plugin: unknown): plugin is Descriptor {
   return (plugin as Descriptor | undefined)?.["~binding"] === "of";
+}
+
+function startWithValue(body: Body, binding: Descriptor): Run {
+  return boundary(openWithValue, body, binding);
 }
 
 function startWithProvider(body: Body, provider: Body): Run {
@@ -159,7 +169,13 @@ function restack(
   list.splice(inner < 0 ? list.length : inner, 0, binding);
 }
 
-/** Without factories this starts no task and no generator, since a server does it for each request. */
+/** The commonest use, which a server makes for each request. */
+function openWithValue(body: Body, { key, source }: Descriptor): Run {
+  fixValue(key, source);
+  return iterateBody(body);
+}
+
+/** Without factories this starts no task and no generator. */
 function openWithBindings(
   body: Body,
   bindings: Descriptor[],

@@ -33,10 +33,16 @@ export interface Trigger {
    * passes, every ready task runs first: one may be carrying a result that came in time.
    */
   readonly isDeadline: boolean;
-  /** Starts to watch, and gives the function that stops. `fire` may be called at once. */
-  arm(fire: () => void): () => void;
+  /** Starts to watch. `cut` may be fired at once. */
+  arm(cut: Firable): void;
+  disarm(cut: Firable): void;
   /** What to throw once the body has been torn down. */
   reason(): unknown;
+}
+
+/** What a trigger acts on. */
+export interface Firable {
+  fire(): void;
 }
 
 /**
@@ -46,9 +52,8 @@ export interface Trigger {
  * The trigger fails nothing by itself. The reason is thrown from here, after the
  * teardown, so its stack shows the caller, and a halt from outside drops it.
  */
-export class CutShort<T> implements Run<T> {
+export class CutShort<T> implements Run<T>, Firable {
   readonly caller: FrameRef = currentFrame();
-  readonly zone: Zone | undefined = currentZone();
   readonly body: BoundaryRef<T>;
   readonly operation: () => AnyOperation<T>;
   readonly trigger: Trigger;
@@ -57,6 +62,8 @@ export class CutShort<T> implements Run<T> {
     ? undefined
     : startGivingWay(Place.Behind);
   armed = false;
+  /** The caller's, once armed. */
+  zone: Zone | undefined = undefined;
   triggered = false;
   /** The trigger's reason, once it has been asked for. */
   given: { reason: unknown } | undefined = undefined;
@@ -73,18 +80,22 @@ export class CutShort<T> implements Run<T> {
       if (!queued.done) return queued;
       this.queueing = undefined;
     }
-    let result: IteratorResult<unknown, T>;
+    if (this.triggered) return this.tearDown();
+    const result = this.body.next();
+    if (!result.done && !this.armed && this.body.isActive()) this.arm();
+    return result;
+  }
+
+  /** Lets the halted body close, and then throws the trigger's reason. */
+  tearDown(): IteratorResult<unknown, T> {
     try {
-      result = this.body.next();
+      const result = this.body.next();
+      if (!result.done) return result;
     } catch (error) {
-      if (!this.triggered) throw error;
       const cause = this.thrown();
       throw causes(error).includes(cause) ? error : suppress(error, cause);
     }
-    if (result.done) {
-      if (this.triggered) throw this.thrown();
-    } else if (!this.armed && this.body.isActive()) this.arm();
-    return result;
+    throw this.thrown();
   }
 
   return(value?: T): IteratorResult<unknown, T> {
@@ -101,16 +112,24 @@ export class CutShort<T> implements Run<T> {
     return this.given ? traced(this.reason()) : this.reason();
   }
 
-  /** The trigger acts through a short task beside the body, so that a pause holds it back too. */
   arm(): void {
-    const { caller, body } = this;
+    this.zone = currentZone();
     this.armed = true;
-    const disarm = this.trigger.arm(() => {
-      if (!body.isActive()) return;
-      createChild(caller, caller.env, this.zone, new Watcher(this)).start();
-    });
-    body.defer(() => (disarm(), ENDED));
+    this.trigger.arm(this);
+    this.body.defer(disarm, this as CutShort<unknown>);
   }
+
+  /** The trigger acts through a short task beside the body, so that a pause holds it back too. */
+  fire(): void {
+    const { caller, zone } = this;
+    if (!this.body.isActive()) return;
+    createChild(caller, caller.env, zone, new Watcher(this)).start();
+  }
+}
+
+function disarm(cut: CutShort<unknown>): Run {
+  cut.trigger.disarm(cut);
+  return ENDED;
 }
 
 function openBody<T>(cut: CutShort<T>): Run<T> {

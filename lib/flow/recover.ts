@@ -1,4 +1,5 @@
 import {
+  type AnyOperation,
   causes,
   checkBody,
   checkFunction,
@@ -9,8 +10,14 @@ import {
   type Run,
   suppress,
 } from "../base/mod.ts";
-import type { Called, CallNeeds, Returning } from "../operations/call.ts";
-import { call, scoped } from "../operations/mod.ts";
+import { rethrown } from "../kernel/mod.ts";
+import {
+  call,
+  type Called,
+  type CallNeeds,
+  type Returning,
+} from "../operations/call.ts";
+import { Rescue } from "./rescue.ts";
 
 /**
  * `Added`, unless the handler gives a plain `T`. Whether a type parameter is plain
@@ -58,11 +65,7 @@ export function recover<T, Caught, Returned, R = never>(
     throw refusal("recover", "expected a class, such as TypeError", type);
   }
   checkFunction("recover with a handler", handler);
-  return primitive(
-    runRecovering<T, Caught>,
-    scoped(operation),
-    { type, handler },
-  );
+  return primitive(startRecovering<T, Caught>, operation, { type, handler });
 }
 
 interface Remedy<Caught> {
@@ -70,21 +73,22 @@ interface Remedy<Caught> {
   readonly handler: (error: Caught) => unknown;
 }
 
-function* runRecovering<T, Caught>(
-  operation: Operation<T, unknown>,
+function startRecovering<T, Caught>(
+  operation: () => AnyOperation<T>,
+  remedy: Remedy<Caught>,
+): Run<T> {
+  return new Rescue(operation, handleFailure<T, Caught>, remedy);
+}
+
+function* handleFailure<T, Caught>(
+  failure: unknown,
   { type, handler }: Remedy<Caught>,
 ): Run<T> {
-  let failure: unknown;
-  try {
-    return yield* operation;
-  } catch (error) {
-    failure = error;
-  }
   const unhandled = new Set(causes(failure));
   const matches = [...unhandled].filter((error): error is Caught =>
     error instanceof type
   );
-  if (matches.length === 0) throw failure;
+  if (matches.length === 0) throw rethrown(failure);
 
   const results: unknown[] = [];
   try {
@@ -105,5 +109,5 @@ function* runRecovering<T, Caught>(
 
 function throwAll(errors: unknown[]): void {
   if (errors.length === 0) return;
-  throw errors.reduce((earlier, later) => suppress(later, earlier));
+  throw rethrown(errors.reduce((earlier, later) => suppress(later, earlier)));
 }

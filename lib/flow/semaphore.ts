@@ -1,6 +1,7 @@
 import {
   type AnyOperation,
   checkBody,
+  ENDED,
   iterateBody,
   type Operation,
   primitive,
@@ -75,45 +76,92 @@ export function createSemaphore(permits: number): Semaphore {
   return {
     run<T>(operation: () => AnyOperation<T>): Operation<T> {
       checkBody("take a permit for", operation);
-      return primitive(runWithPermit<T>, state, operation);
+      return primitive(startLoan<T>, state, operation);
     },
   };
 }
 
-function* runWithPermit<T>(
-  permits: Permits,
-  body: () => AnyOperation<T>,
-): Run<T> {
-  const { free, limit } = permits;
-  announce("borrowing", permits);
-  if (
-    permits.demand >= limit && countBlockedBoundaries(permits) >= limit &&
-    !currentFrame().isDue()
-  ) {
-    throw new Error(
-      `Cannot take a permit: the runs that are waiting for this one hold all ${limit}, so it would wait for ever. A semaphore is not reentrant: do the inner work without run()`,
-    );
-  }
-  let held = false;
-  if (++permits.demand > permits.issued && permits.issued < limit) {
-    permits.issued++;
-    free.add(undefined);
-  }
-  try {
-    if (free.unreserved > 0 && mayGoOn()) free.takeNow();
-    else yield* permits.waitForOne;
-    held = true;
-    return yield* primitive(startHolding<T>, body, permits);
-  } finally {
-    permits.demand--;
-    if (held) free.add(undefined);
-  }
+function startLoan<T>(permits: Permits, body: () => AnyOperation<T>): Run<T> {
+  return new Loan(permits, body);
 }
 
-/** The boundary's argument marks it as a holder. */
-function startHolding<T>(
-  body: () => AnyOperation<T>,
-  permits: Permits,
-): Run<T> {
-  return boundary<T, typeof body, Permits>(iterateBody, body, permits);
+const enum Stage {
+  New,
+  Waiting,
+  Holding,
+  Over,
+}
+
+/** One `run`: the wait for a permit, and then the boundary. It is written by hand, as a generator is five times its size and thousands may be waiting. */
+class Loan<T> implements Run<T> {
+  declare readonly permits: Permits;
+  declare readonly body: () => AnyOperation<T>;
+  declare stage: Stage;
+  declare run: Run;
+
+  constructor(permits: Permits, body: () => AnyOperation<T>) {
+    this.permits = permits;
+    this.body = body;
+    this.stage = Stage.New;
+    this.run = ENDED;
+  }
+
+  next(): IteratorResult<unknown, T> {
+    let step: IteratorResult<unknown> | undefined;
+    try {
+      if (this.stage === Stage.New) this.ask();
+      step = this.run.next();
+      if (step.done && this.stage === Stage.Waiting) {
+        this.stage = Stage.Holding;
+        // The boundary's argument marks it as a holder.
+        this.run = boundary<T, typeof this.body, Permits>(
+          iterateBody,
+          this.body,
+          this.permits,
+        );
+        step = this.run.next();
+      }
+      return step as IteratorResult<unknown, T>;
+    } finally {
+      if (step?.done !== false) this.end();
+    }
+  }
+
+  return(value: T): IteratorResult<unknown, T> {
+    let step: IteratorResult<unknown> | undefined;
+    try {
+      step = this.run.return?.(value) ?? { value, done: true };
+      return step as IteratorResult<unknown, T>;
+    } finally {
+      if (step?.done !== false) this.end();
+    }
+  }
+
+  ask(): void {
+    const { permits } = this;
+    const { free, limit } = permits;
+    announce("borrowing", permits);
+    if (
+      permits.demand >= limit && countBlockedBoundaries(permits) >= limit &&
+      !currentFrame().isDue()
+    ) {
+      throw new Error(
+        `Cannot take a permit: the runs that are waiting for this one hold all ${limit}, so it would wait for ever. A semaphore is not reentrant: do the inner work without run()`,
+      );
+    }
+    this.stage = Stage.Waiting;
+    if (++permits.demand > permits.issued && permits.issued < limit) {
+      permits.issued++;
+      free.add(undefined);
+    }
+    if (free.unreserved > 0 && mayGoOn()) free.takeNow();
+    else this.run = permits.waitForOne[Symbol.iterator]();
+  }
+
+  end(): void {
+    const { permits, stage } = this;
+    this.stage = Stage.Over;
+    if (stage === Stage.Waiting || stage === Stage.Holding) permits.demand--;
+    if (stage === Stage.Holding) permits.free.add(undefined);
+  }
 }

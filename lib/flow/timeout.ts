@@ -11,7 +11,7 @@ import {
 } from "../base/mod.ts";
 import { type Clock, currentClock } from "../kernel/mod.ts";
 import { scoped } from "../operations/mod.ts";
-import { CutShort, type Trigger } from "./cut-short.ts";
+import { CutShort, type Firable, type Trigger } from "./cut-short.ts";
 
 /**
  * Thrown by {@linkcode timeout} when its time runs out.
@@ -74,15 +74,24 @@ function startTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {
 }
 
 class Deadline implements Trigger {
-  readonly name = "timeout";
-  readonly isDeadline = true;
   readonly clock: Clock = currentClock();
   readonly duration: number;
   readonly due: number;
+  /** The clock's handle, while `isSet`. */
+  timer: unknown = undefined;
+  isSet = false;
 
   constructor(duration: number) {
     this.duration = duration;
     this.due = this.now() + duration;
+  }
+
+  get name(): string {
+    return "timeout";
+  }
+
+  get isDeadline(): true {
+    return true;
   }
 
   /** A durable clock writes to its journal once it has been read, so it is left unread. */
@@ -90,20 +99,27 @@ class Deadline implements Trigger {
     return this.clock.isNeverEarly ? 0 : this.clock.now();
   }
 
-  arm(fire: () => void): () => void {
-    const { clock, due } = this;
-    let timer: { handle: unknown } | undefined;
-    const set = (): void => {
-      timer = { handle: clock.setTimer(check, Math.max(due - this.now(), 0)) };
-    };
+  arm(cut: Firable): void {
+    const now = this.now();
+    const remaining = Math.max(this.due - now, 0);
+    this.timer = this.clock.setTimer(
+      () => this.ring(cut),
+      remaining,
+      false,
+      now,
+    );
+    this.isSet = true;
+  }
+
+  ring(cut: Firable): void {
+    this.isSet = false;
     // A host's timer may fire early.
-    const check = (): void => {
-      timer = undefined;
-      if (!clock.isNeverEarly && clock.now() < due) set();
-      else fire();
-    };
-    set();
-    return () => timer && clock.clearTimer(timer.handle);
+    if (!this.clock.isNeverEarly && this.now() < this.due) this.arm(cut);
+    else cut.fire();
+  }
+
+  disarm(): void {
+    if (this.isSet) this.clock.clearTimer(this.timer);
   }
 
   reason(): unknown {

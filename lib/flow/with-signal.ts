@@ -1,7 +1,6 @@
 import {
   type AnyOperation,
   checkBody,
-  nothing,
   type Operation,
   primitive,
   refusal,
@@ -9,7 +8,7 @@ import {
   type Run,
 } from "../base/mod.ts";
 import { batchCallback } from "../kernel/mod.ts";
-import { CutShort } from "./cut-short.ts";
+import { CutShort, type Firable } from "./cut-short.ts";
 
 /**
  * Runs an operation as a boundary, and halts it if `signal` aborts. With a
@@ -53,13 +52,14 @@ function startSignalled<T>(
   return new CutShort(body, {
     name: "abort signal",
     isDeadline: false,
-    arm: (fire) => follow(signal, fire),
+    arm: (follower) => follow(signal, follower),
+    disarm: (follower) => unfollow(signal, follower),
     reason: () => signal.reason,
   });
 }
 
 interface Watch {
-  readonly followers: Set<() => void>;
+  readonly followers: Set<Firable>;
   readonly listener: () => void;
   /** The signal, and one that depends on it, where another listener's `stopImmediatePropagation` has no say. */
   readonly targets: AbortSignal[];
@@ -69,7 +69,7 @@ interface Watch {
 const watches = /* @__PURE__ */ new WeakMap<AbortSignal, Watch>();
 
 function createWatch(signal: AbortSignal): Watch {
-  const followers = new Set<() => void>();
+  const followers = new Set<Firable>();
   const targets = [signal];
   if (signal instanceof AbortSignal && "any" in AbortSignal) {
     targets.push(AbortSignal.any(targets));
@@ -83,26 +83,27 @@ function createWatch(signal: AbortSignal): Watch {
   return watch;
 }
 
-function fireAll(followers: Set<() => void>): void {
-  for (const fire of followers) fire();
+function fireAll(followers: Set<Firable>): void {
+  for (const follower of followers) follower.fire();
   followers.clear();
 }
 
-/** Calls `fire` when `signal` aborts. Returns the function that stops following. */
-function follow(signal: AbortSignal, fire: () => void): () => void {
-  if (signal.aborted) {
-    fire();
-    return nothing;
-  }
+/** Fires `follower` when `signal` aborts. */
+function follow(signal: AbortSignal, follower: Firable): void {
+  if (signal.aborted) return follower.fire();
   const { followers, listener, targets } = watches.get(signal) ??
     createWatch(signal);
   if (followers.size === 0) {
     for (const target of targets) target.addEventListener("abort", listener);
   }
-  followers.add(fire);
-  return () => {
-    followers.delete(fire);
-    if (followers.size > 0) return;
-    for (const target of targets) target.removeEventListener("abort", listener);
-  };
+  followers.add(follower);
+}
+
+function unfollow(signal: AbortSignal, follower: Firable): void {
+  const watch = watches.get(signal);
+  watch?.followers.delete(follower);
+  if (watch === undefined || watch.followers.size > 0) return;
+  for (const target of watch.targets) {
+    target.removeEventListener("abort", watch.listener);
+  }
 }

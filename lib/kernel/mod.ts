@@ -34,8 +34,12 @@ export { isShieldedWithin, leave } from "./extensions/leave.ts";
 export { openScope, supervisorOf } from "./tasks/owned-scope.ts";
 export { rootFrame } from "./tasks/root.ts";
 export { handleOf, isScope, scopeOf, type ScopeRef } from "./tasks/scope.ts";
-export { openSideScope, type SideScopeRef } from "./tasks/side-scope.ts";
-export { boundary, MAY_GIVE_UP } from "./tree/boundary.ts";
+export {
+  ONE_WAIT,
+  openSideScope,
+  type SideScopeRef,
+} from "./tasks/side-scope.ts";
+export { boundary, CAUGHT, MAY_GIVE_UP } from "./tree/boundary.ts";
 export { shielded } from "./tree/shield.ts";
 
 // Tasks
@@ -45,6 +49,7 @@ export { disregard, startGroup } from "./tasks/group.ts";
 export { type PoolWork, runPool } from "./tasks/pool.ts";
 export { createGuest, type GuestOwner, type GuestRef } from "./tasks/guest.ts";
 export { type ResourceBody, startResource } from "./tasks/resource.ts";
+export { quickToAwait } from "./tasks/succeeded.ts";
 export { runTask, spawnTask } from "./tasks/task.ts";
 export { rememberTeardown } from "./tasks/teardown.ts";
 export { stopTogether } from "./tasks/together.ts";
@@ -57,12 +62,12 @@ export {
   outsideTask,
 } from "./contexts/current.ts";
 export { fallback, type Readable, readNow } from "./contexts/environment.ts";
-export { withLayer } from "./contexts/layer.ts";
+export { fixValue, withLayer } from "./contexts/layer.ts";
 export { type CellSource, overlay } from "./contexts/overlay.ts";
 export { captureZone, type Zone } from "./scheduler/zone.ts";
 export { currentZone, zonedBoundary } from "./tree/zoned.ts";
 
 // Diagnostics
 export { countBlockedBoundaries } from "./inspection/blocked.ts";
-export { traced } from "./extensions/trail.ts";
+export { rethrown, traced } from "./extensions/trail.ts";
 export * as inspection from "./inspection/mod.ts";

@@ -47,7 +47,7 @@ export const VERSION = "0.2.0";
  * Copies of the package share a kernel if they agree on this key. Raise its number
  * in any release that changes the fields or methods of a kernel object.
  */
-const KEY = Symbol.for("@espalier/core#2");
+const KEY = Symbol.for("@espalier/core#3");
 
 /** The error for a wait that something other than this kernel is driving. */
 function strayError(): Error {

@@ -9,6 +9,7 @@ import {
 } from "../base/mod.ts";
 import {
   batch,
+  ONE_WAIT,
   startWait,
   type WaitKind,
   waitKind,
@@ -37,7 +38,7 @@ export class Backlog {
 
   /** The operation that waits for an item, or for the end. */
   taking(): Operation<unknown> {
-    return primitive(startTaking, this);
+    return primitive(startTaking, this, ONE_WAIT);
   }
 
   add(item: unknown): void {

@@ -1,5 +1,5 @@
 import type { Operation, Satisfied, Task } from "../base/mod.ts";
-import { rootFrame, runTask } from "../kernel/mod.ts";
+import { quickToAwait, rootFrame, runTask } from "../kernel/mod.ts";
 
 /**
  * Starts an operation at once, as a root task. It compiles only if everything
@@ -20,5 +20,5 @@ export function run<T, R = never>(
   operation: (() => Operation<T, R>) & Satisfied<R>,
 ): Task<T> {
   const root = rootFrame();
-  return runTask(root, root.env, operation);
+  return quickToAwait(runTask(root, root.env, operation));
 }

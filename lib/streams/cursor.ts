@@ -4,14 +4,25 @@ import {
   checkOperation,
   isOperation,
   iterate,
+  Primitive,
+  primitive,
   refusal,
   type Run,
 } from "../base/mod.ts";
-import { mayGoOn, openSideScope, type SideScopeRef } from "../kernel/mod.ts";
+import {
+  currentFrame,
+  mayGoOn,
+  ONE_WAIT,
+  openSideScope,
+  type SideScopeRef,
+} from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
 import type { Source } from "./types.ts";
 
 export type AnySource<T, TClose> = Source<T, TClose, unknown, unknown>;
+
+/** What a read gives: `undefined` if the scope was closed from outside. */
+type Read<T, TClose> = IteratorResult<T, TClose> | undefined;
 
 /** A subscription that no scope owns has its cleanup under this key, for whoever loops over it. */
 export const RELEASE: unique symbol = /* @__PURE__ */ Symbol.for(
@@ -38,7 +49,7 @@ export class Cursor<T, TClose> {
   subscription: Subscription<T, TClose, unknown> | undefined = undefined;
   /** What `subscription.next()` returned last. */
   latest: AnyOperation<IteratorResult<T, TClose>> | undefined = undefined;
-  /** Set by `poll`: gives what `subscription.next()` returned, if that has not been run yet. */
+  /** Set by `repeats`: gives what `subscription.next()` returned, if that has not been run yet. */
   unread: (() => AnyOperation<IteratorResult<T, TClose>>) | undefined =
     undefined;
 
@@ -55,24 +66,41 @@ export class Cursor<T, TClose> {
 
   /** The next item, if the subscription is a queue that can give one without a wait. */
   poll(): IteratorResult<T, TClose> | undefined {
-    const { latest } = this;
-    const backlog = readyBacklog(latest);
+    const backlog = readyBacklog(this.latest);
     if (backlog === undefined || this.scope.ended || !mayGoOn()) return;
-    // A subscription may wrap a queue, and give something else this time.
+    if (this.repeats()) return backlog.takeNow() as IteratorResult<T, TClose>;
+  }
+
+  /** Asks the subscription for a read, and says whether that is `latest` again. One that wraps a queue may give something else. */
+  repeats(): boolean {
     try {
       const next = this.subscription!.next();
-      if (next === latest) {
-        return backlog.takeNow() as IteratorResult<T, TClose>;
-      }
+      if (next === this.latest) return true;
       this.unread = replay(next);
     } catch (error) {
       this.unread = replayFailure(error);
     }
+    return false;
   }
 
-  /** Gives `undefined` if the scope was closed from outside. */
-  read(): Read<T, TClose> {
-    return new Read(this);
+  /** Starts the next read inside the scope. Its error is for `fail`, and any result but an item for `finish`. */
+  visit(): Run<Read<T, TClose>> {
+    const { latest, scope } = this;
+    return latest instanceof Primitive && latest.b === ONE_WAIT &&
+        this.unread === undefined && !scope.ended && !currentFrame().isDue() &&
+        this.repeats()
+      ? scope.wait(latest.startRun(latest.a, ONE_WAIT))
+      : scope.visit(startReading<T, TClose>, this);
+  }
+
+  *read(): Generator<unknown, Read<T, TClose>> {
+    let result: Read<T, TClose>;
+    try {
+      result = yield* primitive(startVisit<T, TClose>, this);
+    } catch (error) {
+      return yield* this.fail(error);
+    }
+    return isItem(result) ? result : yield* this.finish(result);
   }
 
   *fail(error: unknown): Generator<unknown, undefined> {
@@ -82,8 +110,8 @@ export class Cursor<T, TClose> {
 
   /** Deals with a read that gave anything but an item. */
   *finish(
-    result: IteratorResult<T, TClose> | undefined,
-  ): Generator<unknown, IteratorResult<T, TClose> | undefined> {
+    result: Read<T, TClose>,
+  ): Generator<unknown, Read<T, TClose>> {
     const { scope } = this;
     if (!scope.ended && Object(result) !== result) {
       return yield* this.fail(refusal(
@@ -96,7 +124,7 @@ export class Cursor<T, TClose> {
     while (!result && scope.hasFailed()) {
       const backlog = readyBacklog(this.latest);
       if (!backlog) break;
-      result = backlog.takeNow() as IteratorResult<T, TClose> | undefined;
+      result = backlog.takeNow() as Read<T, TClose>;
     }
     if (!result || result.done) yield* scope.close();
     return result;
@@ -113,43 +141,15 @@ function replayFailure(error: unknown): () => never {
   };
 }
 
-/** One read of a cursor. It is written by hand so that an item costs no generator. */
-export class Read<T, TClose>
-  implements Run<IteratorResult<T, TClose> | undefined> {
-  /** Until the visit has ended. */
-  cursor: Cursor<T, TClose> | undefined;
-  run: Run<IteratorResult<T, TClose> | undefined>;
+export function isItem(result: unknown): boolean {
+  return typeof result === "object" && result !== null &&
+    !(result as IteratorResult<unknown>).done;
+}
 
-  constructor(cursor: Cursor<T, TClose>) {
-    this.cursor = cursor;
-    this.run = cursor.scope.visit(startReading<T, TClose>, cursor);
-  }
-
-  [Symbol.iterator](): this {
-    return this;
-  }
-
-  next(): IteratorResult<unknown, IteratorResult<T, TClose> | undefined> {
-    const { cursor } = this;
-    if (cursor === undefined) return this.run.next();
-    try {
-      const step = this.run.next();
-      if (!step.done) return step;
-      const result = step.value;
-      if (typeof result === "object" && result && !result.done) return step;
-      this.run = cursor.finish(result);
-    } catch (error) {
-      this.run = cursor.fail(error);
-    }
-    this.cursor = undefined;
-    return this.run.next();
-  }
-
-  return(
-    value: undefined,
-  ): IteratorResult<unknown, IteratorResult<T, TClose> | undefined> {
-    return this.run.return!(value);
-  }
+function startVisit<T, TClose>(
+  cursor: Cursor<T, TClose>,
+): Run<Read<T, TClose>> {
+  return cursor.visit();
 }
 
 function* subscribeTo<T, TClose>(

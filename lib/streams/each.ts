@@ -6,7 +6,7 @@ import {
   type Run,
 } from "../base/mod.ts";
 import { currentFrame } from "../kernel/mod.ts";
-import { type AnySource, checkSource, Cursor, type Read } from "./cursor.ts";
+import { type AnySource, checkSource, Cursor, isItem } from "./cursor.ts";
 import type { Source } from "./types.ts";
 
 /** The type of {@linkcode each}. */
@@ -153,33 +153,46 @@ function misplacedNext(loop: Loop<unknown> | undefined): Error {
   );
 }
 
-/** Reads a loop's next item. It is written by hand so that an item costs no generator. */
+/** `Cursor.read` for a loop's next item. It is written by hand so that an item costs no generator. */
 class Advance implements Run<void> {
   readonly loop: Loop<unknown>;
-  readonly read: Read<unknown, unknown>;
+  /** The visit, and then whatever deals with its error or with the end. */
+  run: Run<IteratorResult<unknown> | undefined>;
+  visiting = true;
 
   constructor(loop: Loop<unknown>) {
     this.loop = loop;
-    this.read = loop.cursor.read();
+    this.run = loop.cursor.visit();
     loop.reading = true;
   }
 
   next(): IteratorResult<unknown, void> {
+    let step: IteratorResult<unknown, IteratorResult<unknown> | undefined>;
     try {
-      const step = this.read.next();
-      if (!step.done) return step;
-      this.end(step.value ?? END);
-      return END;
+      step = this.run.next();
     } catch (error) {
+      if (this.visiting) return this.goOnWith(this.loop.cursor.fail(error));
       // The stream is closed, so a body that catches this is on its last turn.
       this.end(END);
       throw error;
     }
+    if (!step.done) return step;
+    if (this.visiting && !isItem(step.value)) {
+      return this.goOnWith(this.loop.cursor.finish(step.value));
+    }
+    this.end(step.value ?? END);
+    return END;
   }
 
   return(value: undefined): IteratorResult<unknown, void> {
     this.loop.reading = false;
-    return this.read.return(value) as IteratorResult<unknown, void>;
+    return this.run.return!(value) as IteratorResult<unknown, void>;
+  }
+
+  goOnWith(run: Advance["run"]): IteratorResult<unknown, void> {
+    this.run = run;
+    this.visiting = false;
+    return this.next();
   }
 
   end(result: IteratorResult<unknown>): void {

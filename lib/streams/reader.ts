@@ -8,6 +8,7 @@ import {
 } from "../base/mod.ts";
 import {
   listen,
+  ONE_WAIT,
   type PromiseListener,
   startWait,
   type WaitKind,
@@ -51,22 +52,23 @@ export class Reader implements PromiseListener {
 
   /** The operation that waits for an item, or for the end. */
   reading<T, TClose>(): Operation<IteratorResult<T, TClose>> {
-    return primitive(startReading<IteratorResult<T, TClose>>, this);
+    return primitive(startReading<IteratorResult<T, TClose>>, this, ONE_WAIT);
   }
 
-  fulfilled(reader: Reader): void {
-    const result = reader.value as IteratorResult<unknown> | undefined;
-    reader.state = result?.done ? IDLE : HAS_ITEM;
-    if (result?.done) reader.ending = result;
-    else reader.failed = false;
-    reader.serve();
+  fulfilled(result: IteratorResult<unknown> | undefined): Consumer | undefined {
+    this.value = result;
+    this.state = result?.done ? IDLE : HAS_ITEM;
+    if (result?.done) this.ending = result;
+    else this.failed = false;
+    return this.consumers;
   }
 
-  rejected(reader: Reader): void {
-    reader.failed = true;
+  rejected(error: unknown): void {
+    this.value = error;
+    this.failed = true;
     // After a release, the supplier knows whether the error is only the echo of its cancellation.
-    reader.state = reader.ending ? IDLE : HAS_ERROR;
-    reader.serve();
+    this.state = this.ending ? IDLE : HAS_ERROR;
+    this.serve();
   }
 
   /** Wakes the first consumer if there is anything to give it, and otherwise asks for an item. */

@@ -8,6 +8,7 @@ import {
   createRateLimiter,
   ensure,
   map,
+  recover,
   resource,
   retry,
   run,
@@ -140,4 +141,66 @@ test("a shared rejection is shown with its latest route", async () => {
     })),
   );
   assert.deepEqual(text.match(/in task \w+/g), ["in task requestTwo"]);
+});
+
+/** The user's functions that `formatError` shows as waiting. */
+const waitersOf = (error) =>
+  [...formatError(error).matchAll(/^ {4}at (?:\w+\.)?(\w+) /gm)]
+    .map(([, name]) => name);
+
+test("a rejection is shown with its callers through many boundaries", async () => {
+  const original = new Error("deep");
+  function* innermost() {
+    yield* until(Promise.reject(original));
+  }
+  const nest = (depth) =>
+    depth === 0 ? innermost() : timeout(60_000, () => nest(depth - 1));
+  const error = await failure(run(function* outermost() {
+    yield* nest(30);
+  }));
+  assert.deepEqual(waitersOf(error), ["innermost", "outermost"]);
+});
+
+const passers = {
+  "recover, of another class": (body) => recover(body, RangeError, () => {}),
+  "recover, whose handler throws it": (body) =>
+    recover(body, Error, (error) => {
+      throw error;
+    }),
+  "retry, out of attempts": (body) => retry(body, { attempts: 2 }),
+};
+for (const [name, pass] of Object.entries(passers)) {
+  test(`an error that passes through ${name} is shown with the callers`, async () => {
+    // Made here, so that its own stack names none of them.
+    const original = new Error("early");
+    function* caller() {
+      yield* pass(function* () {
+        throw original;
+      });
+    }
+    const error = await failure(run(function* outermost() {
+      yield* call(caller);
+    }));
+    assert.deepEqual(waitersOf(error), ["caller", "outermost"]);
+  });
+}
+
+test("an error that was caught, and is thrown again in another scope, is shown with both", async () => {
+  const original = new Error("twice");
+  function* catcher() {
+    try {
+      yield* until(Promise.reject(original));
+    } catch (error) {
+      return error;
+    }
+  }
+  function* thrower(error) {
+    yield* call(() => {
+      throw error;
+    });
+  }
+  const error = await failure(run(function* () {
+    yield* thrower(yield* catcher());
+  }));
+  assert.deepEqual(waitersOf(error), ["catcher", "thrower"]);
 });

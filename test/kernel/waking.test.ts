@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { test } from "node:test";
 import {
   action,
@@ -126,4 +127,18 @@ test("a loop of actions that promise callbacks end lets the event loop turn", as
     return turned;
   });
   assert.ok(sawTurn);
+});
+
+test("a promise resumes a task in its own async context, though another task listened first", async () => {
+  const storage = new AsyncLocalStorage();
+  let resolve;
+  const promise = new Promise((give) => resolve = give);
+  function* read() {
+    yield* until(promise);
+    return storage.getStore();
+  }
+  await storage.run("first", () => run(read)).halt();
+  const second = storage.run("second", () => run(read));
+  resolve();
+  assert.equal(await second, "second");
 });

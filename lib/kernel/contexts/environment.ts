@@ -46,7 +46,7 @@ export class Environment implements EnvironmentRef {
   }
 
   find(key: Key): Cell | undefined {
-    if (key !== this.recentKey || this.version !== kernel.contextVersion) {
+    if (this.version !== kernel.contextVersion || key !== this.recentKey) {
       if (this.first?.key === key) return this.first;
       this.recentCell = climb(this, key);
       this.recentKey = key;

@@ -17,3 +17,10 @@ export function* withLayer<T>(
     frame.env = outer;
   }
 }
+
+/** Gives the running scope one more value, which stays as it is: what the scope sets later goes to a new link. */
+export function fixValue(key: Key, value: unknown): void {
+  const { frame } = currentFiber();
+  frame.env = new Environment(frame.env);
+  frame.env.first = { key, value, pending: undefined };
+}

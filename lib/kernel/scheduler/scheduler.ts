@@ -55,6 +55,13 @@ export function wake(fiber: Fiber, place: Place = Place.InTurn): void {
   enqueue(fiber, place);
 }
 
+/** `wake` for a promise callback that runs in `zone`. The queue is empty between bursts, so the fiber can most often do without it. */
+export function wakeFromPromise(fiber: Fiber, zone: Zone | undefined): void {
+  const direct = burst.depth === 0 && fiber.zone === zone && !zone?.isCustom &&
+    kernel.pauses === undefined && kernel.ranking === undefined;
+  batch(direct ? step : wake, fiber, zone, false);
+}
+
 /** Within a burst, runs a fiber that is not running now, ahead of the queue. `zone` is the one known to be in effect. */
 export function runNow(fiber: Fiber, zone: Zone | undefined): void {
   if (burst.depth >= DEEPEST_NESTING || stranded.fibers.length > 0) {

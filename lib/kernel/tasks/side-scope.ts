@@ -1,14 +1,19 @@
 import { Answer, ENDED, merge, primitive, type Run } from "../../base/mod.ts";
 import type { Environment } from "../contexts/environment.ts";
 import type { FiberRef, Owner } from "../refs.ts";
-import { batch, runNow } from "../scheduler/scheduler.ts";
-import { currentFiber, kernel } from "../state.ts";
+import { batch, runNow, wake } from "../scheduler/scheduler.ts";
+import { currentFiber, kernel, PARKED } from "../state.ts";
 import { Boundary } from "../tree/boundary.ts";
 import { type Fiber, fork } from "../tree/fiber.ts";
 import type { Child, Finalizer } from "../tree/finalizer.ts";
 import type { Frame } from "../tree/frame.ts";
 import { Outcome } from "../waiting/future.ts";
 import { suspension } from "../waiting/suspension.ts";
+
+/** As a primitive's second argument: says that its run is a single wait, which starts nothing and reads no context. */
+export const ONE_WAIT: unique symbol = /* @__PURE__ */ Symbol.for(
+  "@espalier/core.oneWait",
+);
 
 /**
  * A child scope that its user steps into and out of, and can end early. It is
@@ -28,6 +33,8 @@ export interface SideScopeRef {
     start: (argument: A) => Run<T>,
     argument: A,
   ): Run<T | undefined> & Iterable<unknown, T | undefined>;
+  /** Like `visit`, for the run of a `ONE_WAIT` primitive, which can do without a boundary. */
+  wait<T>(run: Run<T>): Run<T | undefined>;
   /** Adds a failure to those that `close` will throw. */
   fail(error: unknown): void;
   hasFailed(): boolean;
@@ -45,7 +52,7 @@ class SideScope implements SideScopeRef, Owner {
   readonly home: Frame;
   ended = false;
   abandoned = false;
-  visiting: Frame | undefined = undefined;
+  visiting: { halt(): void } | undefined = undefined;
   failures: Map<unknown, number> | undefined = undefined;
   /** Passes `failures` on if `home` closes first. */
   reminder: Finalizer | undefined = undefined;
@@ -67,6 +74,10 @@ class SideScope implements SideScopeRef, Owner {
     argument: A,
   ): Run<T | undefined> & Iterable<unknown, T | undefined> {
     return new Visit(this, start, argument);
+  }
+
+  wait<T>(run: Run<T>): Run<T | undefined> {
+    return new BareVisit(this, run);
   }
 
   fail(error: unknown, stamp: number = ++kernel.stamp): void {
@@ -172,6 +183,42 @@ class Visit<T> extends Boundary<T | undefined> {
     this.ownEnv();
     child.parent = holder;
     holder.link(child);
+  }
+}
+
+/** A visit that is one wait. The end of the side scope wakes the visitor, which then drops the wait. */
+class BareVisit<T> implements Run<T | undefined> {
+  declare readonly side: SideScope;
+  declare readonly wait: Run<T>;
+  declare readonly visitor: Fiber;
+
+  constructor(side: SideScope, wait: Run<T>) {
+    this.side = side;
+    this.wait = wait;
+    this.visitor = currentFiber();
+  }
+
+  next(): IteratorResult<unknown, T | undefined> {
+    const { side } = this;
+    side.visiting = undefined;
+    if (!side.ended) {
+      const step = this.wait.next();
+      if (step.done) return step;
+      side.visiting = this;
+      // Beginning the wait runs a source's own code, which may have ended the side scope.
+      if (!side.ended) return step;
+    }
+    return this.visitor.frame.isDue() ? PARKED : this.return(undefined);
+  }
+
+  return(value: undefined): IteratorResult<unknown, T | undefined> {
+    this.side.visiting = undefined;
+    return this.wait.return!(value);
+  }
+
+  halt(): void {
+    // A hand-written iterator may have dropped the visit without returning it.
+    if (this.visitor.wait as unknown === this.wait) wake(this.visitor);
   }
 }
 

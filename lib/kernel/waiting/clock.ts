@@ -4,8 +4,16 @@ import { currentFiber } from "../state.ts";
 export interface Clock<H = unknown> {
   /** Milliseconds since some fixed moment. It never goes back. */
   now(): number;
-  /** Calls back once, and never from inside this call. `delay` is 0 or more, and may be infinite. A test may stretch a sleep. */
-  setTimer(callback: () => void, delay: number, isSleep?: boolean): H;
+  /**
+   * Calls back once, and never from inside this call. `delay` is 0 or more, and may be
+   * infinite. A test may stretch a sleep. `from` is `now()`, if the caller has just read that.
+   */
+  setTimer(
+    callback: () => void,
+    delay: number,
+    isSleep?: boolean,
+    from?: number,
+  ): H;
   clearTimer(timer: H): void;
   /** Set if a timer never fires early, so that a deadline need not read `now()`. */
   readonly isNeverEarly?: true;
@@ -21,6 +29,19 @@ const LONGEST_DELAY = 2 ** 31 - 1;
 
 interface HostTimer {
   id: ReturnType<typeof setTimeout> | undefined;
+  readonly delay: number;
+}
+
+/**
+ * Node has a list for each length of timer. Clearing the last timer drops the list,
+ * and making it again is a third of a timeout's cost. That of an unreferenced timer
+ * stays, empty, until it is due, which is harmless if that is soon.
+ */
+const LONGEST_KEPT = 60_000;
+
+function disarm({ id, delay }: HostTimer): void {
+  if (delay <= LONGEST_KEPT) (id as { unref?(): void } | undefined)?.unref?.();
+  clearTimeout(id);
 }
 
 /** How far fake timers have run ahead of real time, so that `now()` agrees with the timers that have fired. */
@@ -30,9 +51,14 @@ const ROUNDING = 4;
 
 const now = (): number => performance.now() + skew;
 
-function arm(timer: HostTimer, callback: () => void, delay: number): HostTimer {
+function arm(
+  timer: HostTimer,
+  callback: () => void,
+  delay: number,
+  from: number = now(),
+): HostTimer {
   const length = Math.min(delay, LONGEST_DELAY);
-  const due = now() + length;
+  const due = from + length;
   timer.id = setTimeout(() => {
     const early = due - now();
     if (early > ROUNDING) skew += early;
@@ -44,8 +70,9 @@ function arm(timer: HostTimer, callback: () => void, delay: number): HostTimer {
 
 export const hostClock: Clock<HostTimer> = {
   now,
-  setTimer: (callback, delay) => arm({ id: undefined }, callback, delay),
-  clearTimer: (timer) => clearTimeout(timer.id),
+  setTimer: (callback, delay, _isSleep, from) =>
+    arm({ id: undefined, delay }, callback, delay, from),
+  clearTimer: disarm,
 };
 
 /** The clock of the running scope. */

@@ -20,6 +20,11 @@ export const enum Fate {
   Halted,
 }
 
+/** The method by which `console.log` lets an object describe itself. */
+export const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for(
+  "nodejs.util.inspect.custom",
+);
+
 /** A wait for an outcome. Its handle is its description. */
 export type Join = Wait<unknown, Outcome<unknown>, string>;
 
@@ -96,7 +101,7 @@ export class Outcome<T> implements Future<T>, Deferred<T> {
   }
 
   /** Keeps `console.log` from printing the kernel. */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
+  [INSPECT](): string {
     const states = ["pending", "resolved", "rejected", "halted"];
     return `${this[Symbol.toStringTag]} { <${states[this.state]}> }`;
   }

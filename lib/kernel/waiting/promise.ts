@@ -4,12 +4,11 @@ import { kernel } from "../state.ts";
 import { Outcome } from "./future.ts";
 import { Wait, type WaitKind, waitKind, type WaitRef } from "./wait.ts";
 
-/** Told how a promise settled, with `value` filled in. */
+/** Told how a promise settled. */
 export interface PromiseListener {
-  /** The promise's result, or its error. */
-  value: unknown;
-  fulfilled(this: void, listener: this): void;
-  rejected(this: void, listener: this): void;
+  /** Gives the wait that `value` is to end, if there is one. It must wake nobody itself. */
+  fulfilled(value: unknown): Pick<WaitRef, "resolve"> | undefined;
+  rejected(error: unknown): void;
 }
 
 /** Tells `listener` when `promise` settles. The fibers that it wakes go on counting towards a loop. */
@@ -19,19 +18,11 @@ export function listen(
 ): void {
   // The host runs these callbacks in this zone, so the scheduler need not enter it.
   const zone = kernel.current?.keptZone();
-  Promise.resolve(promise).then((value) => {
-    listener.value = value;
-    batch(listener.fulfilled, listener, zone, false);
-  }, (error) => {
-    listener.value = error;
-    batch(listener.rejected, listener, zone, false);
-  });
-}
-
-/** The callbacks on a promise, and the wait that they serve now. */
-interface Relay extends PromiseListener {
-  readonly promise: PromiseLike<unknown>;
-  wait: WaitRef | undefined;
+  Promise.resolve(promise).then(
+    (value) =>
+      (listener.fulfilled(value) as Wait | undefined)?.fulfil(value, zone),
+    (error) => batch(() => listener.rejected(error), undefined, zone, false),
+  );
 }
 
 /**
@@ -40,26 +31,26 @@ interface Relay extends PromiseListener {
  */
 const spares = /* @__PURE__ */ new WeakMap<object, Relay[]>();
 
-function fulfilled({ promise, wait, value }: Relay): void {
-  if (wait) wait.resolve(value);
-  else spares.delete(promise);
-}
+/** The callbacks on a promise, and the wait that they serve now. */
+class Relay implements PromiseListener {
+  declare readonly promise: PromiseLike<unknown>;
+  declare wait: WaitRef | undefined;
 
-function rejected({ promise, wait, value }: Relay): void {
-  if (wait) wait.reject(value);
-  else spares.delete(promise);
-}
+  constructor(promise: PromiseLike<unknown>) {
+    this.promise = promise;
+    this.wait = undefined;
+    listen(promise, this);
+  }
 
-function createRelay(promise: PromiseLike<unknown>): Relay {
-  const relay: Relay = {
-    value: undefined,
-    fulfilled,
-    rejected,
-    promise,
-    wait: undefined,
-  };
-  listen(promise, relay);
-  return relay;
+  fulfilled(): WaitRef | undefined {
+    if (!this.wait) spares.delete(this.promise);
+    return this.wait;
+  }
+
+  rejected(error: unknown): void {
+    if (this.wait) this.wait.reject(error);
+    else spares.delete(this.promise);
+  }
 }
 
 function keepSpare(relay: Relay): void {
@@ -77,7 +68,7 @@ const settlement: WaitKind<unknown, PromiseLike<unknown>, Relay> =
       subject instanceof Outcome ? subject.fiber : undefined,
     begin(wait): void {
       const promise = wait.subject;
-      wait.handle = spares.get(promise)?.pop() ?? createRelay(promise);
+      wait.handle = spares.get(promise)?.pop() ?? new Relay(promise);
       wait.handle.wait = wait as WaitRef;
     },
     end(wait): void {
@@ -92,5 +83,5 @@ export function awaitPromise<T>(promise: PromiseLike<T>): Run<T> {
 /** Keeps a promise that will never be waited for from being an unhandled rejection. */
 export function ignorePromise(promise: PromiseLike<unknown>): void {
   if (kernel.observers?.tell("claims", promise)) return;
-  if (!spares.has(promise)) keepSpare(createRelay(promise));
+  if (!spares.has(promise)) keepSpare(new Relay(promise));
 }

@@ -2,7 +2,12 @@ import { type Linked, nothing } from "../../base/mod.ts";
 import { traced } from "../extensions/trail.ts";
 import type { FiberRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
-import { nobodyToGiveWayTo, wake } from "../scheduler/scheduler.ts";
+import {
+  nobodyToGiveWayTo,
+  wake,
+  wakeFromPromise,
+} from "../scheduler/scheduler.ts";
+import type { Zone } from "../scheduler/zone.ts";
 import { currentFiber, kernel, PARKED } from "../state.ts";
 import { Place } from "../status.ts";
 import type { Fiber } from "../tree/fiber.ts";
@@ -156,6 +161,12 @@ export class Wait<T = unknown, S = unknown, H = unknown>
     this.settle(WaitState.Rejected, error);
   }
 
+  /** `resolve` for a promise callback that runs in `zone`. */
+  fulfil(value: T, zone: Zone | undefined): void {
+    const fiber = this.decide(WaitState.Resolved, value);
+    if (fiber !== undefined) wakeFromPromise(fiber, zone);
+  }
+
   isOver(): boolean {
     return this.state > WaitState.Pending;
   }
@@ -169,11 +180,17 @@ export class Wait<T = unknown, S = unknown, H = unknown>
   }
 
   private settle(state: WaitState, value: unknown): void {
+    const fiber = this.decide(state, value);
+    if (fiber === undefined) return;
+    wake(fiber, this.kind.urgent ? Place.Next : Place.InTurn);
+  }
+
+  /** Records the outcome, if it is the first, and then gives the fiber to wake. */
+  private decide(state: WaitState, value: unknown): Fiber | undefined {
     if (this.state !== WaitState.Pending) return;
     this.state = state;
     this.value = value as T;
-    if (this.fiber === undefined) return;
-    wake(this.fiber, this.kind.urgent ? Place.Next : Place.InTurn);
+    return this.fiber;
   }
 }
 

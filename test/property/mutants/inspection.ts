@@ -11,7 +11,7 @@ export const INSPECTION: Mutant[] = [
   {
     name: "a race is taken to wait for every member",
     file: "kernel/inspection/blocked.ts",
-    from: "mark !== MAY_GIVE_UP",
+    from: "markOf(frame) !== MAY_GIVE_UP",
     to: "true",
     test: {
       file: "flow/stopping.test.ts",

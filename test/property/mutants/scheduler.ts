@@ -76,4 +76,19 @@ export const SCHEDULER: Mutant[] = [
     from: "Unwinding,",
     to: "Unwinding = Open,",
   },
+  {
+    name: "a promise resumes a paused task",
+    file: "kernel/scheduler/scheduler.ts",
+    from: "kernel.pauses === undefined && ",
+    to: "",
+    test: { file: "streams/each-waiting.test.ts" },
+  },
+  {
+    name:
+      "a promise resumes a task in the async context of whoever asked for it first",
+    file: "kernel/scheduler/scheduler.ts",
+    from: "=== 0 && fiber.zone === zone",
+    to: "=== 0",
+    test: { file: "kernel/waking.test.ts" },
+  },
 ];

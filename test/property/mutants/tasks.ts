@@ -115,4 +115,25 @@ export const TASKS: Mutant[] = [
     to: "{}",
     test: { file: "kernel/services.test.ts" },
   },
+  {
+    name: "a thenable result is followed though nobody awaits it",
+    file: "kernel/tasks/succeeded.ts",
+    from: " && !isThenable(handle.value)",
+    to: "",
+    test: { file: "kernel/succeeded.test.ts" },
+  },
+  {
+    name: "the end of a side scope leaves its visitor waiting",
+    file: "kernel/tasks/side-scope.ts",
+    from: "wake(this.visitor);",
+    to: "{}",
+    test: { file: "streams/each-waiting.test.ts" },
+  },
+  {
+    name: "the end of a side scope wakes a visitor that has ended",
+    file: "kernel/tasks/side-scope.ts",
+    from: "this.visitor.wait as unknown === this.wait",
+    to: "true",
+    test: { file: "streams/each-waiting.test.ts" },
+  },
 ];

@@ -1,9 +1,15 @@
-import type { Run } from "./operation.ts";
+import { type AnyOperation, iterateBody, type Run } from "../base/mod.ts";
+import { boundary, CAUGHT } from "../kernel/mod.ts";
+
+/** Runs `body` as a boundary, for a caller that catches its failure. */
+export function startCaught<T>(body: () => AnyOperation<T>): Run<T> {
+  return boundary<T, typeof body, symbol>(iterateBody, body, CAUGHT);
+}
 
 /**
- * `try { return yield* run } catch (error) { return yield* handler(error, argument) }`,
- * written by hand so that a success costs no generator. Neither run may yield
- * anything but waits, so each should be a boundary or one of the library's own.
+ * `try { return yield* scoped(body) } catch (error) { return yield* handler(error, argument) }`,
+ * written by hand so that a success costs no generator. The handler's run may
+ * yield nothing but waits, and must call `rethrown` on an error that it passes on.
  */
 export class Rescue<T, A> implements Run<T> {
   private run: Run<T>;
@@ -11,11 +17,11 @@ export class Rescue<T, A> implements Run<T> {
   private readonly argument: A;
 
   constructor(
-    run: Run<T>,
+    body: () => AnyOperation<T>,
     handler: (error: unknown, argument: A) => Run<T>,
     argument: A,
   ) {
-    this.run = run;
+    this.run = startCaught(body);
     this.handler = handler;
     this.argument = argument;
   }

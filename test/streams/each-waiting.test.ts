@@ -1,0 +1,124 @@
+// A loop that is waiting on a queue or on an async iterable has no boundary around that wait.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  createQueue,
+  createScope,
+  each,
+  global,
+  resource,
+  run,
+  spawn,
+  stream,
+  suspend,
+  useScope,
+  withResolvers,
+} from "@espalier/core";
+import { failure, turn } from "../support.ts";
+import { collect } from "./support.ts";
+
+const boom = new Error("boom");
+
+/** A stream over `subscription`, with a background task that fails when `fail` is called. */
+function fragile(subscription) {
+  const { operation, reject } = withResolvers();
+  const source = resource(function* (provide) {
+    yield* spawn(() => operation);
+    yield* provide(subscription);
+  });
+  return { source, fail: () => reject(boom) };
+}
+
+test("a failure behind a waiting loop is thrown at it, and the loop leaves the queue's line", async () => {
+  const queue = createQueue(), seen = [];
+  const { source, fail } = fragile(queue);
+  failure(run(() => collect(source, seen))).then((error) => seen.push(error));
+  queue.add(1);
+  fail();
+  await turn();
+  assert.deepEqual(seen, [1, boom]);
+  queue.add(2);
+  assert.equal((await run(queue.next)).value, 2);
+});
+
+test("a loop that is halted as its item arrives leaves the item in the queue", async () => {
+  const queue = createQueue(), seen = [];
+  const task = run(() => collect(queue, seen));
+  queue.add(1);
+  await run(function* () {
+    queue.add(2);
+    yield* task.halt();
+  });
+  assert.deepEqual([seen, (await run(queue.next)).value], [[1], 2]);
+});
+
+test("a subscription that wraps a queue is asked once for each item, whatever it gives", async () => {
+  const queue = createQueue(), seen = [];
+  function* extra() {
+    return { done: false, value: "extra" };
+  }
+  let asked = 0;
+  const next = () => ++asked === 3 ? extra() : queue.next();
+  const task = run(() => collect({ next }, seen));
+  for (const item of [1, 2, 3]) queue.add(item);
+  queue.close();
+  await task;
+  assert.deepEqual([seen, asked], [[1, 2, "extra", 3], 5]);
+});
+
+test("a paused loop gets neither an item nor a failure until it is resumed", async () => {
+  const [scope, destroy] = createScope(global);
+  const pending = [], log = [];
+  const iterator = { next: () => new Promise((give) => pending.push(give)) };
+  let fail;
+  const source = resource(function* (provide) {
+    const inner = yield* useScope();
+    fail = () =>
+      inner.run(function* () {
+        throw boom;
+      });
+    yield* provide(yield* stream({ [Symbol.asyncIterator]: () => iterator }));
+  });
+  const task = scope.run(function* () {
+    try {
+      yield* collect(source, log);
+    } catch (error) {
+      log.push(error);
+    }
+  });
+  pending.shift()({ done: false, value: 1 });
+  await turn();
+  scope.pause();
+  pending.shift()({ done: false, value: 2 });
+  await turn();
+  fail();
+  await turn();
+  assert.deepEqual(log, [1]);
+  scope.resume();
+  await task;
+  assert.deepEqual(log, [1, boom]);
+  await destroy();
+});
+
+test("a wait that a hand-written iterator dropped does not wake its ended task", async () => {
+  const queue = createQueue();
+  const { source, fail } = fragile(queue);
+  queue.add(1);
+  const task = run(function* () {
+    for (const _ of yield* each(source)) {
+      const dropping = {
+        [Symbol.iterator]() {
+          const step = each.next()[Symbol.iterator]();
+          return { next: () => step.next() };
+        },
+      };
+      const child = yield* spawn(() => dropping);
+      yield* yield* spawn(function* () {});
+      yield* child.halt();
+      yield* suspend();
+    }
+  });
+  assert.doesNotThrow(fail);
+  await assert.rejects(task.halt(), boom);
+  await failure(task);
+});
