@@ -3,7 +3,7 @@
 // has a process, and the two take short turns on one core.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { cpus } from "node:os";
+import process from "node:process";
 import { createInterface } from "node:readline";
 
 const RIVALS = ["espalier", "effect"];
@@ -14,6 +14,12 @@ const TURNS = 12;
 /** A compiler does not make the same choices in each process. */
 const ROUNDS = 3;
 
+const taskset = (...args) =>
+  spawnSync("taskset", ["-cp", ...args.map(String)], { encoding: "utf8" });
+
+/** A core that this process may use, where `taskset` can tell. */
+export const CORE = taskset(process.pid).stdout?.match(/: (\d+)/)?.[1];
+
 function startRival([command, ...args], cwd) {
   const child = spawn(command, args, {
     cwd,
@@ -23,8 +29,11 @@ function startRival([command, ...args], cwd) {
   const lines = createInterface({ input: child.stdout })
     [Symbol.asyncIterator]();
   return {
-    /** Where there is `taskset`, moves the main thread. The collector's and the compiler's threads stay free. */
-    pin: (core) => spawnSync("taskset", ["-cp", `${core}`, `${child.pid}`]),
+    /** Moves the main thread to `CORE`. The collector's and the compiler's threads stay free. */
+    pin() {
+      if (CORE === undefined || taskset(CORE, child.pid).status === 0) return;
+      throw new Error(`Cannot move a worker to core ${CORE}`);
+    },
     /** Runs the job for `duration` milliseconds, and gives `{ nanoseconds, items }`. */
     async turn(duration) {
       child.stdin.write(`${duration}\n`);
@@ -39,17 +48,17 @@ function startRival([command, ...args], cwd) {
   };
 }
 
-async function round(commandFor, cwd, core) {
+async function round(commandFor, cwd) {
   const rivals = RIVALS.map((runtime) => startRival(commandFor(runtime), cwd));
   const totals = RIVALS.map(() => ({ nanoseconds: 0, items: 0 }));
   try {
     for (const rival of rivals) {
       await rival.turn(WARM_UP);
-      rival.pin(core);
+      rival.pin();
     }
     for (let turn = 0; turn < TURNS; turn++) {
-      for (const [index, rival] of rivals.entries()) {
-        const { nanoseconds, items } = await rival.turn(TURN);
+      for (const index of turn % 2 ? [1, 0] : [0, 1]) {
+        const { nanoseconds, items } = await rivals[index].turn(TURN);
         totals[index].nanoseconds += nanoseconds;
         totals[index].items += items;
       }
@@ -65,7 +74,7 @@ async function round(commandFor, cwd, core) {
 export async function duel(commandFor, cwd) {
   const rounds = [];
   for (let index = 0; index < ROUNDS; index++) {
-    rounds.push(await round(commandFor, cwd, index % cpus().length));
+    rounds.push(await round(commandFor, cwd));
   }
   const ratio = ({ espalier, effect }) => effect / espalier;
   return rounds.sort((a, b) => ratio(a) - ratio(b))[ROUNDS >> 1];

@@ -6,7 +6,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.mjs";
-import { duel } from "./duel.mjs";
+import { CORE, duel } from "./duel.mjs";
 import {
   EVERYDAY_JOBS,
   EXTRA_JOBS,
@@ -157,6 +157,11 @@ if (hasNpm) {
   });
 }
 
+if (CORE === undefined) {
+  console.error(
+    "Without taskset the rivals share no core, so ratios are noisier.",
+  );
+}
 const measured = [];
 for (const host of hosts) measured.push(await measureHost(host, items));
 const results = {

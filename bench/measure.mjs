@@ -63,8 +63,9 @@ export async function time(jobs, names, items) {
 export async function takeTurn(jobs, name, items, duration) {
   const start = performance.now();
   let done = 0;
-  do done += await perform(jobs, name, items);
-  while (performance.now() - start < duration);
+  while (done === 0 || performance.now() - start < duration) {
+    done += await perform(jobs, name, items);
+  }
   return { nanoseconds: (performance.now() - start) * 1e6, items: done };
 }
 

@@ -13,5 +13,6 @@ export * from "./generator.ts";
 export * from "./heap.ts";
 export * from "./list.ts";
 export * from "./operation.ts";
+export * from "./rescue.ts";
 export * from "./text.ts";
 export type * from "./types.ts";

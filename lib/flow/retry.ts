@@ -5,14 +5,14 @@ import {
   type Operation,
   primitive,
   type Requirements,
+  Rescue,
   type Run,
   suppress,
 } from "../base/mod.ts";
-import { rethrown } from "../kernel/mod.ts";
-import { sleep } from "../operations/mod.ts";
+import { startScoped } from "../operations/call.ts";
+import { scoped, sleep } from "../operations/mod.ts";
 import type { Backoff } from "./backoff.ts";
 import { checkCount, checkPlain, delayOf } from "./checks.ts";
-import { Rescue, startCaught } from "./rescue.ts";
 
 /**
  * How often {@linkcode retry} tries, how long it waits, and for which errors.
@@ -75,7 +75,7 @@ interface Plan<T> extends RetryOptions {
 }
 
 function startAttempts<T>(plan: Plan<T>): Run<T> {
-  return new Rescue(plan.operation, tryAgain<T>, plan);
+  return new Rescue(startScoped(plan.operation), tryAgain<T>, plan);
 }
 
 function* tryAgain<T>(error: unknown, plan: Plan<T>): Run<T> {
@@ -83,7 +83,7 @@ function* tryAgain<T>(error: unknown, plan: Plan<T>): Run<T> {
     const delay = delayAfter(error, attempt, plan);
     if (delay !== undefined) yield* sleep(delay);
     try {
-      return yield* primitive(startCaught<T>, plan.operation);
+      return yield* scoped(plan.operation);
     } catch (next) {
       error = next;
     }
@@ -104,7 +104,7 @@ function delayAfter(
       return delay;
     }
   } catch (fault) {
-    if (!Object.is(fault, error)) throw rethrown(suppress(fault, error));
+    if (!Object.is(fault, error)) throw suppress(fault, error);
   }
-  throw rethrown(error);
+  throw error;
 }

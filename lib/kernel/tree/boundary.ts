@@ -1,5 +1,5 @@
 import { merge, type Run } from "../../base/mod.ts";
-import { passesOutOf, traced } from "../extensions/trail.ts";
+import { traced } from "../extensions/trail.ts";
 import type { BoundaryRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { currentFiber, DONE, PARKED } from "../state.ts";
@@ -11,11 +11,6 @@ import { stopIntercepting } from "./unwind.ts";
 /** As a boundary's argument: says that it can end while its body is still waiting, as a race or a timeout can. */
 export const MAY_GIVE_UP: unique symbol = /* @__PURE__ */ Symbol.for(
   "@espalier/core.mayGiveUp",
-);
-
-/** As a boundary's argument: says that its caller catches what it throws, and calls `rethrown` on what it passes on. */
-export const CAUGHT: unique symbol = /* @__PURE__ */ Symbol.for(
-  "@espalier/core.caught",
 );
 
 /** A scope inside the running fiber. It sits in the `yield*` chain as an iterator, so stack traces pass through it. */
@@ -76,7 +71,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
     }
     if (!this.advance()) return PARKED;
     fiber.frame = parent;
-    const { argument, failures, value } = this;
+    const { failures, value } = this;
     // Contexts that outlive the frame refer to it, and must keep nothing through it.
     this.source = this.argument = this.value = undefined as T;
     if (parent.isDue()) {
@@ -84,12 +79,8 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
       failures?.forEach((stamp, error) => parent.record(error, stamp));
       return PARKED;
     }
-    if (failures === undefined) return { value, done: true };
-    // A stack trace costs as much as twenty tasks, so none is taken that would add nothing.
-    const error = merge(failures);
-    throw passesOutOf(this, error) || argument === CAUGHT
-      ? error
-      : traced(error);
+    if (failures) throw traced(merge(failures));
+    return { value, done: true };
   }
 
   /** A boundary has closed before its caller unwinds, unless a hand-written iterator returns it early. */

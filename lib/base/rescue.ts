@@ -1,15 +1,9 @@
-import { type AnyOperation, iterateBody, type Run } from "../base/mod.ts";
-import { boundary, CAUGHT } from "../kernel/mod.ts";
-
-/** Runs `body` as a boundary, for a caller that catches its failure. */
-export function startCaught<T>(body: () => AnyOperation<T>): Run<T> {
-  return boundary<T, typeof body, symbol>(iterateBody, body, CAUGHT);
-}
+import type { Run } from "./operation.ts";
 
 /**
- * `try { return yield* scoped(body) } catch (error) { return yield* handler(error, argument) }`,
- * written by hand so that a success costs no generator. The handler's run may
- * yield nothing but waits, and must call `rethrown` on an error that it passes on.
+ * `try { return yield* run } catch (error) { return yield* handler(error, argument) }`,
+ * written by hand so that a success costs no generator. Neither run may yield
+ * anything but waits, so each should be a boundary or one of the library's own.
  */
 export class Rescue<T, A> implements Run<T> {
   private run: Run<T>;
@@ -17,11 +11,11 @@ export class Rescue<T, A> implements Run<T> {
   private readonly argument: A;
 
   constructor(
-    body: () => AnyOperation<T>,
+    run: Run<T>,
     handler: (error: unknown, argument: A) => Run<T>,
     argument: A,
   ) {
-    this.run = startCaught(body);
+    this.run = run;
     this.handler = handler;
     this.argument = argument;
   }
