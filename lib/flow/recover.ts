@@ -7,17 +7,17 @@ import {
   primitive,
   refusal,
   type Requirements,
+  Rescue,
   type Run,
   suppress,
 } from "../base/mod.ts";
-import { rethrown } from "../kernel/mod.ts";
 import {
   call,
   type Called,
   type CallNeeds,
   type Returning,
+  startScoped,
 } from "../operations/call.ts";
-import { Rescue } from "./rescue.ts";
 
 /**
  * `Added`, unless the handler gives a plain `T`. Whether a type parameter is plain
@@ -77,7 +77,7 @@ function startRecovering<T, Caught>(
   operation: () => AnyOperation<T>,
   remedy: Remedy<Caught>,
 ): Run<T> {
-  return new Rescue(operation, handleFailure<T, Caught>, remedy);
+  return new Rescue(startScoped(operation), handleFailure<T, Caught>, remedy);
 }
 
 function* handleFailure<T, Caught>(
@@ -88,7 +88,7 @@ function* handleFailure<T, Caught>(
   const matches = [...unhandled].filter((error): error is Caught =>
     error instanceof type
   );
-  if (matches.length === 0) throw rethrown(failure);
+  if (matches.length === 0) throw failure;
 
   const results: unknown[] = [];
   try {
@@ -109,5 +109,5 @@ function* handleFailure<T, Caught>(
 
 function throwAll(errors: unknown[]): void {
   if (errors.length === 0) return;
-  throw rethrown(errors.reduce((earlier, later) => suppress(later, earlier)));
+  throw errors.reduce((earlier, later) => suppress(later, earlier));
 }

@@ -92,7 +92,7 @@ const enum Stage {
   Over,
 }
 
-/** One `run`: the wait for a permit, and then the boundary. It is written by hand, as a generator is five times its size and thousands may be waiting. */
+/** One `run`: the wait for a permit, and then the boundary. It is written by hand, to be smaller than a generator, as thousands may be waiting. */
 class Loan<T> implements Run<T> {
   declare readonly permits: Permits;
   declare readonly body: () => AnyOperation<T>;
@@ -123,6 +123,7 @@ class Loan<T> implements Run<T> {
       }
       return step as IteratorResult<unknown, T>;
     } finally {
+      // It has ended or thrown, unless it is waiting.
       if (step?.done !== false) this.end();
     }
   }

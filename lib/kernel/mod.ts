@@ -39,7 +39,7 @@ export {
   openSideScope,
   type SideScopeRef,
 } from "./tasks/side-scope.ts";
-export { boundary, CAUGHT, MAY_GIVE_UP } from "./tree/boundary.ts";
+export { boundary, MAY_GIVE_UP } from "./tree/boundary.ts";
 export { shielded } from "./tree/shield.ts";
 
 // Tasks
@@ -69,5 +69,5 @@ export { currentZone, zonedBoundary } from "./tree/zoned.ts";
 
 // Diagnostics
 export { countBlockedBoundaries } from "./inspection/blocked.ts";
-export { rethrown, traced } from "./extensions/trail.ts";
+export { traced } from "./extensions/trail.ts";
 export * as inspection from "./inspection/mod.ts";

@@ -74,7 +74,7 @@ export class Cursor<T, TClose> {
   /** Asks the subscription for a read, and says whether that is `latest` again. One that wraps a queue may give something else. */
   repeats(): boolean {
     try {
-      const next = this.subscription!.next();
+      const next = this.scope.callNext(this.subscription!);
       if (next === this.latest) return true;
       this.unread = replay(next);
     } catch (error) {
@@ -86,11 +86,12 @@ export class Cursor<T, TClose> {
   /** Starts the next read inside the scope. Its error is for `fail`, and any result but an item for `finish`. */
   visit(): Run<Read<T, TClose>> {
     const { latest, scope } = this;
-    return latest instanceof Primitive && latest.b === ONE_WAIT &&
-        this.unread === undefined && !scope.ended && !currentFrame().isDue() &&
-        this.repeats()
-      ? scope.wait(latest.startRun(latest.a, ONE_WAIT))
-      : scope.visit(startReading<T, TClose>, this);
+    const mayWaitBare = isOneWait(latest) && this.unread === undefined &&
+      !scope.ended && !currentFrame().isDue();
+    if (mayWaitBare && this.repeats()) {
+      return scope.wait(latest[Symbol.iterator]());
+    }
+    return scope.visit(startReading<T, TClose>, this);
   }
 
   *read(): Generator<unknown, Read<T, TClose>> {
@@ -139,6 +140,12 @@ function replayFailure(error: unknown): () => never {
   return () => {
     throw error;
   };
+}
+
+function isOneWait<T>(
+  operation: AnyOperation<T> | undefined,
+): operation is AnyOperation<T> {
+  return operation instanceof Primitive && operation.b === ONE_WAIT;
 }
 
 export function isItem(result: unknown): boolean {

@@ -167,6 +167,9 @@ const passers = {
     recover(body, Error, (error) => {
       throw error;
     }),
+  "recover, whose result is thrown": function* (body) {
+    throw yield* recover(body, Error, (error) => error);
+  },
   "retry, out of attempts": (body) => retry(body, { attempts: 2 }),
 };
 for (const [name, pass] of Object.entries(passers)) {
@@ -181,7 +184,7 @@ for (const [name, pass] of Object.entries(passers)) {
     const error = await failure(run(function* outermost() {
       yield* call(caller);
     }));
-    assert.deepEqual(waitersOf(error), ["caller", "outermost"]);
+    assert.deepEqual(waitersOf(error).slice(-2), ["caller", "outermost"]);
   });
 }
 

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import {
+  createContext,
   createQueue,
   createScope,
   each,
@@ -122,3 +123,45 @@ test("a wait that a hand-written iterator dropped does not wake its ended task",
   await assert.rejects(task.halt(), boom);
   await failure(task);
 });
+
+const Origin = createContext("origin");
+const readers = {
+  "an async iterator": (next) => ({
+    *[Symbol.iterator]() {
+      const iterator = { next: () => Promise.resolve(next()) };
+      return yield* stream({ [Symbol.asyncIterator]: () => iterator });
+    },
+  }),
+  "a subscription over a queue": (next, isFull) => ({
+    *[Symbol.iterator]() {
+      const queue = createQueue();
+      const add = () => queue.add(0);
+      if (isFull) [1, 2, 3].forEach(add);
+      return {
+        next: () => (next(), isFull || queueMicrotask(add), queue.next()),
+      };
+    },
+  }),
+  "a subscription over a full queue": (next) =>
+    readers["a subscription over a queue"](next, true),
+};
+for (const [name, reader] of Object.entries(readers)) {
+  test(`${name} sees the stream's contexts at every read, and the loop its own`, async () => {
+    const seen = [];
+    const source = {
+      *[Symbol.iterator]() {
+        yield* Origin.set("stream");
+        return yield* reader(() => ({ value: seen.push(Origin.current()) }));
+      },
+    };
+    await run(function* () {
+      yield* Origin.set("loop");
+      for (const _ of yield* each(source)) {
+        assert.equal(Origin.current(), "loop");
+        if (seen.length === 3) break;
+        yield* Origin.with("body", () => each.next());
+      }
+    });
+    assert.deepEqual(seen, ["stream", "stream", "stream"]);
+  });
+}

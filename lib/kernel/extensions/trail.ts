@@ -55,15 +55,12 @@ export function traced(error: unknown, isNew?: boolean): unknown {
   return error;
 }
 
-/** Whether the latest trace of `error` was taken inside `frame`, and so shows the callers of `frame`. The running frame is then noted too. */
-export function passesOutOf(frame: FrameRef, error: unknown): boolean {
+/** Like `traced`, for an error that is leaving `boundary`. A stack trace costs as much as twenty tasks, and one that was taken inside shows the same callers. */
+export function tracedOutOf(boundary: FrameRef, error: unknown): unknown {
   const stop = trailOf(error).at(-1);
-  if (!stop?.waiters || stop.serial !== passed.get(frame)) return false;
+  if (!stop?.waiters || stop.serial !== passed.get(boundary)) {
+    return traced(error);
+  }
   if (kernel.current) passed.set(kernel.current.frame, stop.serial);
-  return true;
-}
-
-/** `traced`, for an error that a `CAUGHT` boundary threw and that its caller does not handle after all. */
-export function rethrown(error: unknown): unknown {
-  return passesOutOf(kernel.current!.frame, error) ? error : traced(error);
+  return error;
 }

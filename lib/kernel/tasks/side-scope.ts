@@ -10,7 +10,7 @@ import type { Frame } from "../tree/frame.ts";
 import { Outcome } from "../waiting/future.ts";
 import { suspension } from "../waiting/suspension.ts";
 
-/** As a primitive's second argument: says that its run is a single wait, which starts nothing and reads no context. */
+/** As a primitive's second argument: says that its run is a single wait, which starts no task and registers no cleanup. */
 export const ONE_WAIT: unique symbol = /* @__PURE__ */ Symbol.for(
   "@espalier/core.oneWait",
 );
@@ -35,6 +35,8 @@ export interface SideScopeRef {
   ): Run<T | undefined> & Iterable<unknown, T | undefined>;
   /** Like `visit`, for the run of a `ONE_WAIT` primitive, which can do without a boundary. */
   wait<T>(run: Run<T>): Run<T | undefined>;
+  /** Calls `source.next()`, which must be plain code, with the contexts that a visit has. */
+  callNext<T>(source: { next(): T }): T;
   /** Adds a failure to those that `close` will throw. */
   fail(error: unknown): void;
   hasFailed(): boolean;
@@ -78,6 +80,17 @@ class SideScope implements SideScopeRef, Owner {
 
   wait<T>(run: Run<T>): Run<T | undefined> {
     return new BareVisit(this, run);
+  }
+
+  callNext<T>(source: { next(): T }): T {
+    const { frame } = currentFiber();
+    const { env } = frame;
+    frame.env = this.holder.env;
+    try {
+      return source.next();
+    } finally {
+      frame.env = env;
+    }
   }
 
   fail(error: unknown, stamp: number = ++kernel.stamp): void {
@@ -200,12 +213,13 @@ class BareVisit<T> implements Run<T | undefined> {
 
   next(): IteratorResult<unknown, T | undefined> {
     const { side } = this;
+    const hasBegun = side.visiting === this;
     side.visiting = undefined;
     if (!side.ended) {
-      const step = this.wait.next();
+      // Beginning the wait runs the source's own code, which may even end the side scope.
+      const step = hasBegun ? this.wait.next() : side.callNext(this.wait);
       if (step.done) return step;
       side.visiting = this;
-      // Beginning the wait runs a source's own code, which may have ended the side scope.
       if (!side.ended) return step;
     }
     return this.visitor.frame.isDue() ? PARKED : this.return(undefined);

@@ -21,7 +21,7 @@ class Adopting {
   }
 }
 
-/** A native promise with the members of a task. A subclass of `Promise` is plainer, but makes `await run(op)` half as slow again. */
+/** A native promise with the members of a task. A subclass of `Promise` is plainer, but adds 40% to `await run(op)`. */
 class Succeeded<T> extends Adopting implements Task<T> {
   declare readonly then: Task<T>["then"];
   declare readonly catch: Task<T>["catch"];

@@ -1,5 +1,5 @@
 import { merge, type Run } from "../../base/mod.ts";
-import { traced } from "../extensions/trail.ts";
+import { tracedOutOf } from "../extensions/trail.ts";
 import type { BoundaryRef } from "../refs.ts";
 import { countWait } from "../scheduler/loops.ts";
 import { currentFiber, DONE, PARKED } from "../state.ts";
@@ -79,7 +79,7 @@ export class Boundary<T = unknown> extends Frame implements BoundaryRef<T> {
       failures?.forEach((stamp, error) => parent.record(error, stamp));
       return PARKED;
     }
-    if (failures) throw traced(merge(failures));
+    if (failures) throw tracedOutOf(this, merge(failures));
     return { value, done: true };
   }
 

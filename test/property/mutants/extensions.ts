@@ -57,15 +57,8 @@ export const EXTENSIONS: Mutant[] = [
   {
     name: "a trace from another scope is taken for this one's",
     file: "kernel/extensions/trail.ts",
-    from: " || stop.serial !== passed.get(frame)",
+    from: " || stop.serial !== passed.get(boundary)",
     to: "",
-    test: { file: "inspect/format-error.test.ts" },
-  },
-  {
-    name: "an error that recover or retry passes on loses its callers",
-    file: "kernel/extensions/trail.ts",
-    from: "? error : traced(error)",
-    to: "? error : error",
     test: { file: "inspect/format-error.test.ts" },
   },
 ];
