@@ -179,7 +179,3 @@ test("code given on the command line gets every argument", () => {
     assert.equal(String(out), "first,second\n");
   }
 });
-
-test("a cancelled timer keeps no process alive, and the next of its length does", async () => {
-  assert.deepEqual(await brief(launch("cancelsTimers").ended), [0, "slept\n"]);
-});

@@ -351,12 +351,6 @@ const programs = {
       setTimeout(() => hide(false));
       yield* suspend();
     }),
-  async cancelsTimers() {
-    await run(() => sleep(20)).halt();
-    await run(() => sleep(20));
-    log("slept");
-    await run(() => sleep(60_000)).halt();
-  },
   pageExits: () => inPage(() => exit(2, "no")),
 };
 

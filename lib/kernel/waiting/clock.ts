@@ -29,19 +29,6 @@ const LONGEST_DELAY = 2 ** 31 - 1;
 
 interface HostTimer {
   id: ReturnType<typeof setTimeout> | undefined;
-  readonly delay: number;
-}
-
-/**
- * Node has a list for each length of timer. Clearing the last timer drops the list,
- * and making it again is a third of a timeout's cost. That of an unreferenced timer
- * stays, empty, until it is due, which is harmless if that is soon.
- */
-const LONGEST_KEPT = 60_000;
-
-function disarm({ id, delay }: HostTimer): void {
-  if (delay <= LONGEST_KEPT) (id as { unref?(): void } | undefined)?.unref?.();
-  clearTimeout(id);
 }
 
 /** How far fake timers have run ahead of real time, so that `now()` agrees with the timers that have fired. */
@@ -71,8 +58,9 @@ function arm(
 export const hostClock: Clock<HostTimer> = {
   now,
   setTimer: (callback, delay, _isSleep, from) =>
-    arm({ id: undefined, delay }, callback, delay, from),
-  clearTimer: disarm,
+    arm({ id: undefined }, callback, delay, from),
+  // Node clears an `unref`ed timer faster, but keeps its list, which can then fire a later timer out of order.
+  clearTimer: (timer) => clearTimeout(timer.id),
 };
 
 /** The clock of the running scope. */
