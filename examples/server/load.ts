@@ -3,6 +3,7 @@ import {
   main,
   now,
   type Operation,
+  scoped,
   sleep,
   timeout,
 } from "@espalier/core";
@@ -17,6 +18,8 @@ const WARM_UP = 40_000;
 const TURN = 2000;
 /** How many times to look, 100 ms apart, for the server to notice the last disconnects. */
 const LOOKS = 50;
+
+type Settings = Record<"requests" | "connections" | "seconds", number>;
 
 interface Outcome {
   readonly abandoned: number;
@@ -47,20 +50,51 @@ interface Subject {
   readonly readings: Reading[];
   abandoned: number;
   elapsed: number;
+  readonly allowance: Allowance;
+}
+
+/** What is left of the milliseconds that a server may take in all. */
+interface Allowance {
+  left: number;
+}
+
+/** Runs one part of a server's test, within what is left of its time. */
+function* spending<T>(
+  allowance: Allowance,
+  part: () => Operation<T>,
+): Operation<T> {
+  const began = yield* now();
+  const result = yield* timeout(allowance.left, part);
+  allowance.left -= (yield* now()) - began;
+  return result;
 }
 
 function* useSubject(
   kind: string,
-  warmUp: number,
-  connections: number,
+  { requests, connections, seconds }: Settings,
 ): Operation<Subject> {
   const target = new URL("load/target.ts", import.meta.url);
   const server = yield* useChild(target, [kind]);
-  const port = Number(new URL(yield* server.readLine()).port);
-  const idle = yield* readWhenQuiet(server, 0);
-  const early = yield* sendLoad(port, warmUp, connections);
-  const readings = [yield* readWhenQuiet(server, early)];
-  return { server, port, idle, readings, abandoned: 0, elapsed: 0 };
+  const allowance = { left: seconds * 1000 };
+  return yield* spending(allowance, function* () {
+    const port = Number(new URL(yield* server.readLine()).port);
+    const idle = yield* readWhenQuiet(server, 0);
+    const early = yield* sendLoad(
+      port,
+      Math.min(requests, WARM_UP),
+      connections,
+    );
+    const readings = [yield* readWhenQuiet(server, early)];
+    return {
+      server,
+      port,
+      idle,
+      readings,
+      allowance,
+      abandoned: 0,
+      elapsed: 0,
+    };
+  });
 }
 
 /** Sends `count` requests to each server, and takes a reading of each. */
@@ -71,15 +105,20 @@ function* load(
 ): Operation<void> {
   for (let sent = 0; sent < count; sent += TURN) {
     for (const subject of subjects) {
-      const began = yield* now();
+      const { port, allowance } = subject;
+      const { left } = allowance;
       const turn = Math.min(TURN, count - sent);
-      subject.abandoned += yield* sendLoad(subject.port, turn, connections);
-      subject.elapsed += (yield* now()) - began;
+      subject.abandoned += yield* spending(
+        allowance,
+        () => sendLoad(port, turn, connections),
+      );
+      subject.elapsed += left - allowance.left;
     }
   }
-  for (const { server, readings, abandoned } of subjects) {
+  for (const { server, readings, abandoned, allowance } of subjects) {
+    const stopped = readings[0].stopped + abandoned;
     readings.push(
-      yield* readWhenQuiet(server, readings[0].stopped + abandoned),
+      yield* spending(allowance, () => readWhenQuiet(server, stopped)),
     );
   }
 }
@@ -97,11 +136,11 @@ function outcomeOf(subject: Subject, requests: number): Outcome {
   };
 }
 
-function* measure(requests: number, connections: number): Operation<Outcome[]> {
-  const warmUp = Math.min(requests, WARM_UP);
+function* measure(settings: Settings): Operation<Outcome[]> {
+  const { requests, connections } = settings;
   const subjects = [
-    yield* useSubject("plain", warmUp, connections),
-    yield* useSubject("espalier", warmUp, connections),
+    yield* useSubject("plain", settings),
+    yield* useSubject("espalier", settings),
   ];
   const half = Math.floor(requests / 20) * 10;
   yield* load(subjects, half, connections);
@@ -119,20 +158,16 @@ function printRow(label: string, cells: (string | number)[]): void {
 }
 
 await main(function* (args) {
-  const { requests, connections, seconds } = yield* readOptions(args, {
+  const settings = yield* readOptions(args, {
     requests: { default: 100_000, min: 20, max: 1_000_000 },
     connections: { default: 32, min: 1, max: 256 },
     seconds: { default: 120, min: 1, max: 3600 },
   });
-  // Each server has `seconds`.
-  const [plain, espalier] = yield* timeout(
-    2 * seconds * 1000,
-    () => measure(requests, connections),
-  );
+  const [plain, espalier] = yield* scoped(() => measure(settings));
   const compare = (label: string, pick: (outcome: Outcome) => number): void =>
     printRow(label, [pick(plain), pick(espalier)]);
 
-  printRow(`${requests} requests`, ["node:http", "Espalier"]);
+  printRow(`${settings.requests} requests`, ["node:http", "Espalier"]);
   compare("abandoned", ({ abandoned }) => abandoned);
   compare("handlers stopped", ({ stopped }) => stopped);
   compare("requests a second", ({ perSecond }) => perSecond);
