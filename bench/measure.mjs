@@ -22,9 +22,8 @@ async function perform(jobs, name, items) {
 }
 
 async function sample(jobs, name, items) {
-  const start = performance.now();
-  const size = await perform(jobs, name, items);
-  return (performance.now() - start) * 1e6 / size;
+  const once = await takeTurn(jobs, name, items, 0);
+  return once.nanoseconds / once.items;
 }
 
 /** Takes turns at the jobs for `duration` milliseconds a job, and `fewest` times at least. */

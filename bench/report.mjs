@@ -42,7 +42,7 @@ function summary(hosts) {
   const rows = {
     "Speed against Effect: everyday jobs, geometric mean": (host) =>
       times(geometricMean(everyday(host))),
-    "Worst everyday job": (host) => times(Math.min(...everyday(host))),
+    "Worst of those eleven": (host) => times(Math.min(...everyday(host))),
     "Further everyday jobs, geometric mean": (host) =>
       times(geometricMean(ratios(host.further))),
     "Kernel jobs, geometric mean": (host) =>
