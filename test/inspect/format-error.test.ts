@@ -184,7 +184,7 @@ for (const [name, pass] of Object.entries(passers)) {
     const error = await failure(run(function* outermost() {
       yield* call(caller);
     }));
-    assert.deepEqual(waitersOf(error).slice(-2), ["caller", "outermost"]);
+    assert.deepEqual(waitersOf(error), ["caller", "outermost"]);
   });
 }
 
