@@ -19,9 +19,16 @@ export const generators: Generator = generatorFunctions.prototype;
 
 /** Whether calling `fn` gives a new, native generator. */
 export function isGeneratorFunction(fn: unknown): boolean {
-  // The tag is quick to read, but a generator function compiled down to ES5 has one too.
   return (fn as GeneratorFunction)[Symbol.toStringTag] ===
-      "GeneratorFunction" &&
+      "GeneratorFunction" && isNative(fn as GeneratorFunction);
+}
+
+/**
+ * A generator function compiled down to ES5 has the tag too. The first test
+ * shows V8 the function's shape, which spares the second a call into C++.
+ */
+function isNative(fn: GeneratorFunction): boolean {
+  return fn.constructor === generatorFunctions.constructor &&
     Object.getPrototypeOf(fn) === generatorFunctions;
 }
 

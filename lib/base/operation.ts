@@ -14,12 +14,17 @@ export class Primitive<T, A = unknown, B = unknown> implements Operation<T> {
   declare readonly b: B;
   declare readonly [Symbol.iterator]: () => Iterator<Effect, T, unknown>;
 
-  constructor(start: (a: A, b: B) => Run<T>, a: A, b: B) {
+  constructor(
+    start: (a: A, b: B) => Run<T>,
+    a: A,
+    b: B,
+    iterate: (this: Primitive<T, A, B>) => Run<T>,
+  ) {
     this.startRun = start;
     this.a = a;
     this.b = b;
     // Its own property, so that `{ ...operation, extra }` is an operation too.
-    this[Symbol.iterator] = startPrimitive<T, A, B>;
+    this[Symbol.iterator] = iterate as () => Iterator<Effect, T, unknown>;
   }
 
   get [Symbol.toStringTag](): string {
@@ -27,10 +32,8 @@ export class Primitive<T, A = unknown, B = unknown> implements Operation<T> {
   }
 }
 
-function startPrimitive<T, A, B>(
-  this: Primitive<T, A, B>,
-): Iterator<Effect, T, unknown> {
-  return this.startRun(this.a, this.b) as Iterator<Effect, T, unknown>;
+function startPrimitive<T, A, B>(this: Primitive<T, A, B>): Run<T> {
+  return this.startRun(this.a, this.b);
 }
 
 /**
@@ -43,7 +46,20 @@ export function primitive<T, A = undefined, B = undefined>(
   a?: A,
   b?: B,
 ): Operation<T> {
-  return new Primitive(start, a as A, b as B);
+  return new Primitive(start, a as A, b as B, startPrimitive);
+}
+
+/**
+ * `primitive` for the operations that programs use most. Those of one `start`
+ * get an iterator method of their own, so V8 can inline `start` at a `yield*`.
+ */
+export function primitivesOf<T, A = undefined, B = undefined>(
+  start: (a: A, b: B) => Run<T>,
+): (a?: A, b?: B) => Operation<T> {
+  function iterate(this: Primitive<T, A, B>): Run<T> {
+    return start(this.a, this.b);
+  }
+  return (a, b) => new Primitive(start, a as A, b as B, iterate);
 }
 
 /**
@@ -51,10 +67,11 @@ export function primitive<T, A = undefined, B = undefined>(
  * nothing, so its cost does not depend on the depth of `yield*`.
  */
 export class Answer<T> {
-  readonly done: true = true;
-  readonly value: T;
+  declare readonly done: true;
+  declare readonly value: T;
 
   constructor(value: T) {
+    this.done = true;
     this.value = value;
   }
 

@@ -5,6 +5,7 @@ import {
   iterateResult,
   type Operation,
   primitive,
+  primitivesOf,
   refusal,
   type Requirement,
   type Requirements,
@@ -30,6 +31,8 @@ import {
 import type { Giving } from "./effect.ts";
 import type { Factory } from "./factory.ts";
 import type { Remaining } from "./requirements.ts";
+
+const reading = /* @__PURE__ */ primitivesOf(read);
 
 /** The signatures of `from` and `lazy`. The constraint on the first keeps a string or an array from passing for an operation. */
 type BindFactory<T, Self, Options extends unknown[]> = {
@@ -179,8 +182,8 @@ export function createContext(name: string, ...rest: unknown[]): unknown {
     defaultValue: rest[0],
     optional: rest.length > 0,
   };
-  const get = primitive(read, key, false);
-  const expect = primitive(read, key, true);
+  const get = reading(key, false);
+  const expect = reading(key, true);
   return {
     ...key,
     get: () => get,

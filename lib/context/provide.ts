@@ -7,6 +7,7 @@ import {
   iterateBody,
   type Operation,
   primitive,
+  primitivesOf,
   refusal,
   type Requirements,
   type Run,
@@ -30,6 +31,8 @@ import type {
   SetBy,
   Unmet,
 } from "./requirements.ts";
+
+const providingValue = /* @__PURE__ */ primitivesOf(startWithValue);
 
 type Body = () => AnyOperation;
 
@@ -79,7 +82,7 @@ export function provide<T, R = never, P = never>(
 export function provide(body: Body, ...rest: unknown[]): AnyOperation {
   checkBody("provide for", body);
   if (rest.length === 1 && isValue(rest[0])) {
-    return primitive(startWithValue, body, rest[0]);
+    return providingValue(body, rest[0]);
   }
   if (rest.length === 1 && isProvider(rest[0])) {
     checkBody("provide with", rest[0]);

@@ -5,6 +5,7 @@ import {
   type Operation,
   own,
   primitive,
+  primitivesOf,
   remove,
   type Run,
 } from "../base/mod.ts";
@@ -19,6 +20,8 @@ import {
 import type { Subscription } from "../operations/mod.ts";
 import { checkCount } from "./checks.ts";
 import { Backlog } from "../operations/backlog.ts";
+
+const sendingTo = /* @__PURE__ */ primitivesOf(startSending);
 
 /**
  * A queue with a limit, which makes fast senders wait for slow consumers. It is
@@ -73,10 +76,9 @@ export function createPipe<T, TClose = void>(
 ): Pipe<T, TClose> {
   checkCount("create a pipe", "capacity", capacity, 0);
   const buffer = new PipeBuffer(capacity);
-  const next = buffer.taking() as Operation<IteratorResult<T, TClose>>;
   const pipe: Pipe<T, TClose> = {
-    send: (item) => primitive(startSending, buffer, item),
-    next: () => next,
+    send: (item) => sendingTo(buffer, item),
+    next: buffer.next as () => Operation<IteratorResult<T, TClose>>,
     close(value): Operation<void> {
       buffer.close(value);
       return checkpoint;

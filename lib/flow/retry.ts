@@ -3,7 +3,7 @@ import {
   checkBody,
   checkDuration,
   type Operation,
-  primitive,
+  primitivesOf,
   type Requirements,
   Rescue,
   type Run,
@@ -13,6 +13,8 @@ import { startScoped } from "../operations/call.ts";
 import { scoped, sleep } from "../operations/mod.ts";
 import type { Backoff } from "./backoff.ts";
 import { checkCount, checkPlain, delayOf } from "./checks.ts";
+
+const attempting = /* @__PURE__ */ primitivesOf(startAttempts);
 
 /**
  * How often {@linkcode retry} tries, how long it waits, and for which errors.
@@ -67,7 +69,7 @@ export function retry<T, R = never>(
   if (backoff !== undefined) checkPlain("retry", "backoff", backoff);
   if (when !== undefined) checkPlain("retry", "when", when);
   const plan = { operation, attempts, backoff, when };
-  return primitive(startAttempts<T>, plan);
+  return attempting(plan);
 }
 
 interface Plan<T> extends RetryOptions {

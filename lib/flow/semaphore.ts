@@ -4,7 +4,7 @@ import {
   ENDED,
   iterateBody,
   type Operation,
-  primitive,
+  primitivesOf,
   type Requirements,
   type Run,
 } from "../base/mod.ts";
@@ -17,6 +17,8 @@ import {
 } from "../kernel/mod.ts";
 import { Backlog } from "../operations/backlog.ts";
 import { checkCount } from "./checks.ts";
+
+const borrowing = /* @__PURE__ */ primitivesOf(startLoan);
 
 /**
  * A limit on how many operations run at once.
@@ -39,7 +41,6 @@ interface Permits {
   readonly limit: number;
   /** The permits that nobody holds. The queue serves in order, and passes on one meant for a halted waiter. */
   readonly free: Backlog;
-  readonly waitForOne: Operation<unknown>;
   /** Permits join the queue only as they are needed, so a high limit costs nothing. */
   issued: number;
   /** The runs that hold a permit or are waiting for one. */
@@ -68,7 +69,6 @@ export function createSemaphore(permits: number): Semaphore {
   const state: Permits = {
     limit: permits,
     free,
-    waitForOne: free.taking(),
     issued: 0,
     demand: 0,
   };
@@ -76,7 +76,7 @@ export function createSemaphore(permits: number): Semaphore {
   return {
     run<T>(operation: () => AnyOperation<T>): Operation<T> {
       checkBody("take a permit for", operation);
-      return primitive(startLoan<T>, state, operation);
+      return borrowing(state, operation);
     },
   };
 }
@@ -156,7 +156,7 @@ class Loan<T> implements Run<T> {
       free.add(undefined);
     }
     if (free.unreserved > 0 && mayGoOn()) free.takeNow();
-    else this.run = permits.waitForOne[Symbol.iterator]();
+    else this.run = free.next()[Symbol.iterator]();
   }
 
   end(): void {

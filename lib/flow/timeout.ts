@@ -5,13 +5,15 @@ import {
   nameError,
   type Operation,
   PortableError,
-  primitive,
+  primitivesOf,
   type Requirements,
   type Run,
 } from "../base/mod.ts";
 import { type Clock, currentClock } from "../kernel/mod.ts";
 import { scoped } from "../operations/mod.ts";
 import { CutShort, type Firable, type Trigger } from "./cut-short.ts";
+
+const timing = /* @__PURE__ */ primitivesOf(startTimed);
 
 /**
  * Thrown by {@linkcode timeout} when its time runs out.
@@ -66,7 +68,7 @@ export function timeout<T, R = never>(
   checkDuration("set a timeout", duration);
   checkBody("set a timeout on", operation);
   if (duration === Infinity) return scoped(operation);
-  return primitive(startTimed<T>, duration, operation);
+  return timing(duration, operation);
 }
 
 function startTimed<T>(duration: number, body: () => AnyOperation<T>): Run<T> {

@@ -44,7 +44,7 @@ export function action<T>(
   description = "action",
 ): Operation<T> {
   checkFunction("make an action", executor);
-  if (Reflect.get(executor, Symbol.toStringTag)) {
+  if (Symbol.toStringTag in executor) {
     throw new TypeError(
       "Cannot make an action of an async or generator function: it must return its cleanup at once, so use call()",
     );

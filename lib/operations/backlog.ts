@@ -35,11 +35,9 @@ export class Backlog {
   unreserved = 0;
   ending: IteratorReturnResult<unknown> | undefined = undefined;
   consumers: Consumer | undefined = undefined;
-
-  /** The operation that waits for an item, or for the end. */
-  taking(): Operation<unknown> {
-    return primitive(startTaking, this, ONE_WAIT);
-  }
+  private readonly taking = primitive(startTaking, this, ONE_WAIT);
+  /** Gives the operation that waits for an item, or for the end. */
+  readonly next = (): Operation<unknown> => this.taking;
 
   add(item: unknown): void {
     if (this.ending !== undefined) return;

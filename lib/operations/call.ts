@@ -11,6 +11,7 @@ import {
   type Needs,
   type Operation,
   primitive,
+  primitivesOf,
   refusal,
   type Requirement,
   type Requirements,
@@ -19,6 +20,9 @@ import {
 } from "../base/mod.ts";
 import { awaitPromise, boundary } from "../kernel/mod.ts";
 import { until } from "./until.ts";
+
+const calling = /* @__PURE__ */ primitivesOf(startCall);
+const scoping = /* @__PURE__ */ primitivesOf(startScoped);
 
 /**
  * Rules out the built-in iterables, which are data. Their iterators are iterable
@@ -151,7 +155,7 @@ export function call<T, R = never>(
 export function call<T>(promise: PromiseLike<T>): Operation<T>;
 export function call(target: unknown, ...args: unknown[]): AnyOperation {
   if (typeof target === "function") {
-    return primitive(startCall, target as Callee, args);
+    return calling(target as Callee, args);
   }
   if (isOperation(target)) return primitive(startEnclosed, target);
   if (isThenable(target)) return until(target);
@@ -211,7 +215,7 @@ export function scoped<T, R = never>(
   operation: () => Operation<T, R>,
 ): Operation<T, Requirements<R>> {
   checkBody("scope", operation);
-  return primitive(startScoped<T>, operation);
+  return scoping(operation);
 }
 
 export function startScoped<T>(body: () => AnyOperation<T>): Run<T> {

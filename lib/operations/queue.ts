@@ -52,10 +52,9 @@ export interface Queue<T, TClose> extends Subscription<T, TClose> {
  */
 export function createQueue<T, TClose = void>(): Queue<T, TClose> {
   const backlog = new Backlog();
-  const next = backlog.taking();
   return {
     add: (item) => backlog.add(item),
     close: (value) => backlog.close(value),
-    next: () => next as Operation<IteratorResult<T, TClose>>,
+    next: backlog.next as () => Operation<IteratorResult<T, TClose>>,
   };
 }

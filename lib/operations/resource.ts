@@ -1,10 +1,12 @@
 import {
   checkBody,
   type Operation,
-  primitive,
+  primitivesOf,
   type Requirements,
 } from "../base/mod.ts";
 import { type ResourceBody, startResource } from "../kernel/mod.ts";
+
+const settingUp = /* @__PURE__ */ primitivesOf(startResource);
 
 /**
  * Hands a resource's value to its caller, and waits until the caller's scope
@@ -49,5 +51,5 @@ export function resource<T, R = never>(
   body: (provide: Provide<T>) => Operation<void, R>,
 ): Operation<T, Requirements<R>> {
   checkBody("make a resource of", body);
-  return primitive(startResource, body as ResourceBody) as Operation<T>;
+  return settingUp(body as ResourceBody) as Operation<T>;
 }

@@ -2,13 +2,15 @@ import {
   Answer,
   checkBody,
   type Operation,
-  primitive,
+  primitivesOf,
   type Requirements,
   type Run,
   type SpawnOptions,
   type Task,
 } from "../base/mod.ts";
 import { currentFrame, priorityOf, spawnTask } from "../kernel/mod.ts";
+
+const spawning = /* @__PURE__ */ primitivesOf(startSpawn);
 
 /**
  * Starts a child task when the caller next waits. The child is halted when the
@@ -32,7 +34,7 @@ export function spawn<T, R = never>(
   options?: SpawnOptions,
 ): Operation<Task<T>, Requirements<R>> {
   checkBody("spawn", operation);
-  return primitive(startSpawn<T>, operation, priorityOf(options));
+  return spawning(operation, priorityOf(options));
 }
 
 function startSpawn<T>(

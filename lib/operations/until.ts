@@ -1,5 +1,12 @@
-import { isThenable, type Operation, primitive, refusal } from "../base/mod.ts";
+import {
+  isThenable,
+  type Operation,
+  primitivesOf,
+  refusal,
+} from "../base/mod.ts";
 import { awaitPromise } from "../kernel/mod.ts";
+
+const awaiting = /* @__PURE__ */ primitivesOf(awaitPromise);
 
 /**
  * Waits for a promise. A halt stops the waiting and not the work behind it: for
@@ -18,5 +25,5 @@ export function until<T>(promise: PromiseLike<T>): Operation<T> {
   if (!isThenable(promise)) {
     throw refusal("wait", "until() takes a promise", promise);
   }
-  return primitive(awaitPromise<T>, promise);
+  return awaiting(promise);
 }

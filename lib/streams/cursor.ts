@@ -1,4 +1,4 @@
-import { readyBacklog } from "../operations/backlog.ts";
+import { type Backlog, readyBacklog } from "../operations/backlog.ts";
 import {
   type AnyOperation,
   checkOperation,
@@ -17,6 +17,7 @@ import {
   type SideScopeRef,
 } from "../kernel/mod.ts";
 import { ensure, type Subscription } from "../operations/mod.ts";
+import type { Reader } from "./reader.ts";
 import type { Source } from "./types.ts";
 
 export type AnySource<T, TClose> = Source<T, TClose, unknown, unknown>;
@@ -74,6 +75,7 @@ export class Cursor<T, TClose> {
   /** Asks the subscription for a read, and says whether that is `latest` again. One that wraps a queue may give something else. */
   repeats(): boolean {
     try {
+      if (isUnwrapped(this.subscription!, this.latest)) return true;
       const next = this.scope.callNext(this.subscription!);
       if (next === this.latest) return true;
       this.unread = replay(next);
@@ -146,6 +148,15 @@ function isOneWait<T>(
   operation: AnyOperation<T> | undefined,
 ): operation is AnyOperation<T> {
   return operation instanceof Primitive && operation.b === ONE_WAIT;
+}
+
+/** Whether a subscription has the very `next` of the queue or reader that `oneWait` waits on, which always gives `oneWait`. */
+function isUnwrapped(
+  subscription: { next: unknown },
+  oneWait: unknown,
+): boolean {
+  return subscription.next ===
+    (oneWait as Primitive<unknown, Backlog | Reader>).a.next;
 }
 
 export function isItem(result: unknown): boolean {

@@ -2,6 +2,7 @@ import {
   ENDED,
   type Operation,
   primitive,
+  primitivesOf,
   type Requirements,
   type Run,
 } from "../base/mod.ts";
@@ -49,7 +50,8 @@ export const each: Each = /* @__PURE__ */ Object.assign(
   { next: (): Operation<void> => advancing },
 );
 
-const advancing: Operation<void> = /* @__PURE__ */ primitive(advance);
+const advancing: Operation<void> =
+  /* @__PURE__ */ (/* @__PURE__ */ primitivesOf(advance))();
 
 /** Where a scope keeps its innermost loop. */
 const LOOP = /* @__PURE__ */ Symbol.for("@espalier/core.loop");

@@ -45,14 +45,12 @@ export class Reader implements PromiseListener {
   released = false;
   /** In order of arrival. Only the first is ever woken, and it stays in line until it resumes. */
   consumers: Consumer | undefined = undefined;
+  private readonly reading = primitive(startReading, this, ONE_WAIT);
+  /** Gives the operation that waits for an item, or for the end. */
+  readonly next = (): Operation<unknown> => this.reading;
 
   constructor(supplier: Supplier) {
     this.supplier = supplier;
-  }
-
-  /** The operation that waits for an item, or for the end. */
-  reading<T, TClose>(): Operation<IteratorResult<T, TClose>> {
-    return primitive(startReading<IteratorResult<T, TClose>>, this, ONE_WAIT);
   }
 
   fulfilled(result: IteratorResult<unknown> | undefined): Consumer | undefined {
@@ -126,6 +124,6 @@ const reading: WaitKind<unknown, Reader> = /* @__PURE__ */ waitKind({
   },
 });
 
-function startReading<T>(reader: Reader): Run<T> {
-  return startWait(reading, reader) as Run<T>;
+function startReading(reader: Reader): Run {
+  return startWait(reading, reader);
 }

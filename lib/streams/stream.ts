@@ -106,8 +106,7 @@ function* openAfresh<T, TClose>(
 }
 
 function subscriptionOf<T, TClose>(reader: Reader): Subscription<T, TClose> {
-  const next = reader.reading<T, TClose>();
-  return { next: () => next };
+  return { next: reader.next as Subscription<T, TClose>["next"] };
 }
 
 /**

@@ -2,7 +2,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import {
+  call,
   createContext,
+  createPipe,
   createQueue,
   createScope,
   each,
@@ -11,6 +13,7 @@ import {
   run,
   spawn,
   stream,
+  subscribe,
   suspend,
   useScope,
   withResolvers,
@@ -65,6 +68,35 @@ test("a subscription that wraps a queue is asked once for each item, whatever it
   queue.close();
   await task;
   assert.deepEqual([seen, asked], [[1, 2, "extra", 3], 5]);
+});
+
+test("a loop calls a `next` that is replaced while it runs, as by a spy", async () => {
+  const filled = (sink, add) => {
+    run(function* () {
+      for (const item of [1, 2, 3, 4]) yield* call(add, item);
+      sink.close();
+    });
+    return sink;
+  };
+  const queue = createQueue(), pipe = createPipe(8);
+  const subscriptions = [
+    filled(queue, queue.add),
+    filled(pipe, pipe.send),
+    subscribe((async function* () {
+      yield* [1, 2, 3, 4];
+    })()),
+  ];
+  for (const subscription of subscriptions) {
+    const { next } = subscription, log = [];
+    await run(function* () {
+      for (const item of yield* each(subscription)) {
+        log.push(item);
+        if (item === 2) subscription.next = () => (log.push("asked"), next());
+        yield* each.next();
+      }
+    });
+    assert.deepEqual(log, [1, 2, "asked", 3, "asked", 4, "asked"]);
+  }
 });
 
 test("a paused loop gets neither an item nor a failure until it is resumed", async () => {

@@ -26,23 +26,30 @@ export class Environment implements EnvironmentRef {
   declare readonly lexical: boolean;
   /** The first cell needs no map, and there is seldom a second. */
   declare first: Cell | undefined;
-  others: Map<Key, Cell> | undefined = undefined;
+  declare others: Map<Key, Cell> | undefined;
   /** The handle that `useScope()` gives here. */
-  scope: ScopeHandle | undefined = undefined;
+  declare scope: ScopeHandle | undefined;
 
   // What lookups remember holds as long as `version` is the kernel's. A change
   // of cells moves the kernel's on only if a lookup from below has `crossed` here.
-  version = -1;
-  crossed = false;
-  recentKey: Key | undefined = undefined;
-  recentCell: Cell | undefined = undefined;
-  shortcuts: Map<Key, Cell | undefined> | undefined = undefined;
+  declare version: number;
+  declare crossed: boolean;
+  declare recentKey: Key | undefined;
+  declare recentCell: Cell | undefined;
+  declare shortcuts: Map<Key, Cell | undefined> | undefined;
 
   constructor(parent: Environment | undefined, frame?: Frame, layer?: Cell) {
     this.parent = parent;
     this.frame = frame;
     this.lexical = layer !== undefined;
     this.first = layer;
+    this.others = undefined;
+    this.scope = undefined;
+    this.version = -1;
+    this.crossed = false;
+    this.recentKey = undefined;
+    this.recentCell = undefined;
+    this.shortcuts = undefined;
   }
 
   find(key: Key): Cell | undefined {

@@ -5,7 +5,7 @@ import {
   merge,
   type Operation,
   own,
-  primitive,
+  primitivesOf,
   type Run,
 } from "../../base/mod.ts";
 import type { FiberRef, FrameRef, Owner } from "../refs.ts";
@@ -19,6 +19,8 @@ import {
   type WaitRef,
 } from "../waiting/wait.ts";
 import { stopTogether } from "./together.ts";
+
+const providing = /* @__PURE__ */ primitivesOf(provide);
 
 export type ResourceBody = (
   provide: (value: unknown) => Operation<void>,
@@ -40,7 +42,7 @@ class Provision implements Owner<ResourceBody> {
   open(body: ResourceBody): Run {
     return iterateResult(
       body,
-      body((value) => primitive(provide, this, value)),
+      body((value) => providing(this, value)),
     );
   }
 
