@@ -12,8 +12,11 @@ import { sendLoad } from "./load/client.ts";
 import type { Reading } from "./load/target.ts";
 import { readOptions } from "./options.ts";
 
-/** Requests sent before the measuring starts, so that compiling is taken neither for work nor for growth. */
-const WARM_UP = 40_000;
+/**
+ * Untimed requests, so that compiling is taken neither for work nor for growth. They
+ * are sent at the start and after each forced collection, which drops compiled code.
+ */
+const WARM_UP = 20_000;
 /** The requests that a server gets in one turn. The two take turns, since a machine's speed drifts. */
 const TURN = 2000;
 /** How many times to look, 100 ms apart, for the server to notice the last disconnects. */
@@ -31,26 +34,17 @@ interface Outcome {
   readonly growth: number[];
 }
 
-/** A reading once `stopped` handlers have stopped, or the last one if they never do. */
-function* readWhenQuiet(server: Child, stopped: number): Operation<Reading> {
-  for (let looks = 1;; looks++) {
-    yield* server.process.stdin.write("\n");
-    const reading: Reading = JSON.parse(yield* server.readLine());
-    if (reading.stopped >= stopped || looks === LOOKS) return reading;
-    yield* sleep(100);
-  }
-}
-
 /** A server under load, and what has been measured of it. */
 interface Subject {
   readonly server: Child;
   readonly port: number;
-  readonly idle: Reading;
-  /** After the warm-up, and after each half of the requests. */
-  readonly readings: Reading[];
-  abandoned: number;
-  elapsed: number;
   readonly allowance: Allowance;
+  /** All the requests that have been abandoned, timed or not. */
+  abandoned: number;
+  /** When idle, when warm, and after each half of the timed requests. */
+  readonly collections: Reading[];
+  /** Totals over the timed requests. */
+  readonly timed: Record<"abandoned" | "stopped" | "elapsed" | "cpu", number>;
 }
 
 /** What is left of the milliseconds that a server may take in all. */
@@ -69,82 +63,112 @@ function* spending<T>(
   return result;
 }
 
-function* useSubject(
-  kind: string,
-  { requests, connections, seconds }: Settings,
-): Operation<Subject> {
-  const target = new URL("load/target.ts", import.meta.url);
-  const server = yield* useChild(target, [kind]);
-  const allowance = { left: seconds * 1000 };
-  return yield* spending(allowance, function* () {
-    const port = Number(new URL(yield* server.readLine()).port);
-    const idle = yield* readWhenQuiet(server, 0);
-    const early = yield* sendLoad(
-      port,
-      Math.min(requests, WARM_UP),
-      connections,
-    );
-    const readings = [yield* readWhenQuiet(server, early)];
-    return {
-      server,
-      port,
-      idle,
-      readings,
-      allowance,
-      abandoned: 0,
-      elapsed: 0,
-    };
+/** A reading once every abandoned handler has stopped, or the last one if they never do. */
+function readWhenQuiet(
+  { server, allowance, abandoned }: Subject,
+  command: "read" | "collect",
+): Operation<Reading> {
+  return spending(allowance, function* () {
+    for (let looks = 1;; looks++) {
+      yield* server.process.stdin.write(`${command}\n`);
+      const reading: Reading = JSON.parse(yield* server.readLine());
+      if (reading.stopped >= abandoned || looks === LOOKS) return reading;
+      yield* sleep(100);
+    }
   });
 }
 
-/** Sends `count` requests to each server, and takes a reading of each. */
+function* collect(subject: Subject): Operation<void> {
+  subject.collections.push(yield* readWhenQuiet(subject, "collect"));
+}
+
+/** Sends `count` requests, and gives the number abandoned. */
+function* send(
+  subject: Subject,
+  count: number,
+  { connections }: Settings,
+): Operation<number> {
+  const abandoned = yield* spending(
+    subject.allowance,
+    () => sendLoad(subject.port, count, connections),
+  );
+  subject.abandoned += abandoned;
+  return abandoned;
+}
+
+function warmUp(subject: Subject, settings: Settings): Operation<number> {
+  return send(subject, Math.min(settings.requests, WARM_UP), settings);
+}
+
+function* useSubject(kind: string, settings: Settings): Operation<Subject> {
+  const target = new URL("load/target.ts", import.meta.url);
+  const server = yield* useChild(target, [kind]);
+  const allowance = { left: settings.seconds * 1000 };
+  const origin = yield* spending(allowance, () => server.readLine());
+  const subject: Subject = {
+    server,
+    port: Number(new URL(origin).port),
+    allowance,
+    abandoned: 0,
+    collections: [],
+    timed: { abandoned: 0, stopped: 0, elapsed: 0, cpu: 0 },
+  };
+  yield* collect(subject);
+  yield* warmUp(subject, settings);
+  yield* collect(subject);
+  return subject;
+}
+
+/** Times `count` requests to each server, and then has each collect its garbage. */
 function* load(
   subjects: Subject[],
   count: number,
-  connections: number,
+  settings: Settings,
 ): Operation<void> {
+  const starts = new Map<Subject, Reading>();
+  for (const subject of subjects) {
+    yield* warmUp(subject, settings);
+    starts.set(subject, yield* readWhenQuiet(subject, "read"));
+  }
   for (let sent = 0; sent < count; sent += TURN) {
     for (const subject of subjects) {
-      const { port, allowance } = subject;
+      const { allowance, timed } = subject;
       const { left } = allowance;
       const turn = Math.min(TURN, count - sent);
-      subject.abandoned += yield* spending(
-        allowance,
-        () => sendLoad(port, turn, connections),
-      );
-      subject.elapsed += left - allowance.left;
+      timed.abandoned += yield* send(subject, turn, settings);
+      timed.elapsed += left - allowance.left;
     }
   }
-  for (const { server, readings, abandoned, allowance } of subjects) {
-    const stopped = readings[0].stopped + abandoned;
-    readings.push(
-      yield* spending(allowance, () => readWhenQuiet(server, stopped)),
-    );
+  for (const [subject, start] of starts) {
+    const end = yield* readWhenQuiet(subject, "read");
+    subject.timed.stopped += end.stopped - start.stopped;
+    subject.timed.cpu += end.cpu - start.cpu;
+    yield* collect(subject);
   }
 }
 
-function outcomeOf(subject: Subject, requests: number): Outcome {
-  const [start, middle, last] = subject.readings;
+function outcomeOf({ collections, timed }: Subject, requests: number): Outcome {
+  const [idle, start, middle, last] = collections;
   return {
-    abandoned: subject.abandoned,
-    stopped: last.stopped - start.stopped,
-    perSecond: requests / subject.elapsed * 1000,
-    cpuEach: (last.cpu - start.cpu) / requests,
-    tasksLeft: last.tasks - subject.idle.tasks,
+    abandoned: timed.abandoned,
+    stopped: timed.stopped,
+    perSecond: requests / timed.elapsed * 1000,
+    cpuEach: timed.cpu / requests,
+    tasksLeft: last.tasks - idle.tasks,
     growth: [middle.heap - start.heap, last.heap - middle.heap]
       .map((bytes) => bytes / 1024),
   };
 }
 
 function* measure(settings: Settings): Operation<Outcome[]> {
-  const { requests, connections } = settings;
+  const { requests } = settings;
   const subjects = [
     yield* useSubject("plain", settings),
     yield* useSubject("espalier", settings),
   ];
   const half = Math.floor(requests / 20) * 10;
-  yield* load(subjects, half, connections);
-  yield* load(subjects, requests - half, connections);
+  yield* load(subjects, half, settings);
+  yield* load(subjects, requests - half, settings);
   return subjects.map((subject) => outcomeOf(subject, requests));
 }
 

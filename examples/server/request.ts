@@ -64,10 +64,10 @@ export function* handle(
 /** A request's target is a path or an absolute URL. It is no relative URL, in which `//a` would name a host. */
 function parseTarget(text: string): URL | undefined {
   if (text === "//") return; // The start of a URL, with nothing after it.
-  const absolute = text.startsWith("/") ? `http://localhost${text}` : text;
-  if (!/^https?:\/\//i.test(absolute)) return;
+  const isPath = text.startsWith("/");
+  if (!isPath && !/^https?:\/\//i.test(text)) return;
   try {
-    return new URL(absolute);
+    return new URL(isPath ? `http://localhost${text}` : text);
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 // The server under load, in a process of its own so that the heap is its alone.
 // It prints its origin, then a `Reading` for each line of input, until that ends.
+// The line "collect" makes it collect its garbage first.
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import process from "node:process";
@@ -16,9 +17,9 @@ export interface Reading {
   /** Handlers that were stopped before they had answered. */
   readonly stopped: number;
   readonly tasks: number;
-  /** Bytes in use after a collection. */
+  /** Bytes in use. */
   readonly heap: number;
-  /** Microseconds of processor time, outside the taking of readings. */
+  /** Microseconds of processor time. */
   readonly cpu: number;
 }
 
@@ -26,7 +27,6 @@ export interface Reading {
 const DEADLINE = 86_400_000;
 
 let stopped = 0;
-let overhead = 0;
 
 const counted: Handler = function* () {
   let answered = false;
@@ -64,19 +64,11 @@ function countTasks(task: TaskSnapshot): number {
   return task.children.reduce((sum, child) => sum + countTasks(child), 1);
 }
 
-function cpuTime(): number {
+function read(command: string): Reading {
   const { user, system } = process.cpuUsage();
-  return user + system;
-}
-
-function read(): Reading {
-  const before = cpuTime();
-  const cpu = before - overhead;
-  Reflect.get(globalThis, "gc")();
+  if (command === "collect") Reflect.get(globalThis, "gc")();
   const heap = process.memoryUsage().heapUsed;
-  const tasks = countTasks(snapshot());
-  overhead += cpuTime() - before;
-  return { stopped, tasks, heap, cpu };
+  return { stopped, tasks: countTasks(snapshot()), heap, cpu: user + system };
 }
 
 await main(([kind]) =>
@@ -90,7 +82,7 @@ await main(([kind]) =>
         }),
       );
       yield* from(process.stdin).lines()
-        .forEach(() => console.log(JSON.stringify(read())));
+        .forEach((command) => console.log(JSON.stringify(read(command))));
     },
     Store.from(useStore),
     Log.of({ info(): void {}, error: console.error }),
