@@ -10,7 +10,10 @@ import type { Frame } from "../tree/frame.ts";
 import { Outcome } from "../waiting/future.ts";
 import { suspension } from "../waiting/suspension.ts";
 
-/** As a primitive's second argument: says that its run is a single wait, which starts no task and registers no cleanup. */
+/**
+ * As a primitive's second argument: says that its run is a single wait, which starts
+ * no task and registers no cleanup. Its first argument has a `next` that gives it.
+ */
 export const ONE_WAIT: unique symbol = /* @__PURE__ */ Symbol.for(
   "@espalier/core.oneWait",
 );
