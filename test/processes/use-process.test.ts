@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { all, race, run, scoped, sleep, spawn } from "@espalier/core";
 import { ProcessError, useProcess } from "@espalier/core/node";
 import { failure, pass } from "../support.ts";
-import { runtime } from "../host/subprocess.ts";
+import { runtime, start } from "../host/subprocess.ts";
 import { inFolder, sh, sleeper } from "./support.ts";
 
 const MIB = 1024 * 1024;
@@ -186,11 +186,14 @@ test("a write fails if a running child has closed its input", {
   skip: runtime === "bun" && "Bun drops such a write without an error",
 }, async () => {
   const { sleep, assertGone } = sleeper();
-  const error = await failure(run(function* () {
-    const child = yield* useProcess(...sh(`exec <&-; echo; exec ${sleep}`));
-    yield* child.stdout.first();
-    yield* child.stdin.write("unheard");
-  }));
+  // In a process of its own: a fork by another test's thread holds the pipe open for a moment.
+  const { status, out, err } = await start(
+    new URL("closed-input.mjs", import.meta.url),
+    [`exec <&-; echo; exec ${sleep}`],
+    { allow: ["-A"] },
+  ).ended;
+  assert.equal(status, 0, err);
+  const error = JSON.parse(out);
   assert.match(error.message, CLOSED);
   assert.equal(error.cause.code, "EPIPE");
   assertGone();
