@@ -1,6 +1,5 @@
 import { computed, onUnmounted, shallowReactive } from "vue";
 import {
-  type Branch,
   type Command,
   type Compiled,
   type Line,
@@ -9,17 +8,16 @@ import {
   type Report,
 } from "./runner/protocol.ts";
 
-/** A worker that is silent for this many milliseconds is in a loop that never waits. */
+/** A worker that has not yielded for this many milliseconds is in a loop that never waits. */
 const PATIENCE = 1500;
 
 type Phase = "idle" | "starting" | "running" | "halting" | "stopped" | Outcome;
 
-interface State {
+type View = Pick<Report, "lines" | "tree" | "hidden">;
+
+interface State extends View {
   phase: Phase;
   stuck: boolean;
-  lines: Line[];
-  tree: Branch[];
-  hidden: number;
 }
 
 const STATUS: Record<Phase, string> = {
@@ -41,15 +39,33 @@ const blank = (phase: Phase): State => ({
   hidden: 0,
 });
 
+/** After a gap the older lines go, so that what is shown has no holes. */
+function append(older: Line[], newer: Line[]): Line[] {
+  if (newer.length === 0) return older;
+  const follows = older.at(-1)?.number === newer[0].number - 1;
+  return [...follows ? older : [], ...newer].slice(-MOST_LINES);
+}
+
 /** Runs one program at a time, each in a fresh worker, for as long as the component is mounted. */
 export function useSession() {
   const state = shallowReactive(blank("idle"));
   let worker: Worker | undefined;
   let watchdog: ReturnType<typeof setTimeout> | undefined;
+  /**
+   * Reports wait here for the next frame. A worker in a loop cannot be told to
+   * slow down, so a page that drew each report could fall ever further behind.
+   */
+  let undrawn: View | undefined;
 
   const send = (command: Command): void => worker?.postMessage(command);
 
+  function draw(): void {
+    Object.assign(state, undrawn);
+    undrawn = undefined;
+  }
+
   function end(phase: Phase): void {
+    draw();
     worker?.terminate();
     worker = undefined;
     clearTimeout(watchdog);
@@ -62,19 +78,16 @@ export function useSession() {
   }
 
   function refuse(text: string): void {
-    state.lines = [{ number: 1, time: 0, kind: "error", text }];
     end("failed");
+    state.lines = [{ number: 1, time: 0, kind: "error", text }];
   }
 
-  function receive({ lines, tree, hidden, outcome }: Report): void {
-    Object.assign(state, { tree, hidden, stuck: false });
-    if (lines.length > 0) {
-      // After a gap the older lines go, so that what is shown has no holes.
-      const follows = state.lines.at(-1)?.number === lines[0].number - 1;
-      state.lines = [...follows ? state.lines : [], ...lines]
-        .slice(-MOST_LINES);
-    }
+  function receive({ lines, tree, hidden, yielded, outcome }: Report): void {
+    if (!undrawn) requestAnimationFrame(draw);
+    undrawn = { lines: append((undrawn ?? state).lines, lines), tree, hidden };
     if (outcome) return end(outcome);
+    if (!yielded) return;
+    state.stuck = false;
     if (state.phase === "starting") state.phase = "running";
     clearTimeout(watchdog);
     watchdog = setTimeout(() => state.stuck = true, PATIENCE);

@@ -149,9 +149,43 @@ test("programs that a user writes", async (t) => {
   await t.test("a flood of output is cut short, and can be stopped", async () => {
     await runProgram(page, `for (let n = 0;; n++) console.log(n);`);
     await printed(page, "earlier lines are not shown");
+    await status(page, "Not yielding");
     await press(page, "Stop");
     await status(page, "Stopped");
     assert((await output(page)).length <= 300);
+  });
+
+  await t.test("a slow page draws once a frame, and loses no line", async () => {
+    await runProgram(
+      page,
+      `let n = 0; setInterval(() => console.log(++n), 40);`,
+    );
+    await printed(page, "1");
+    const { draws, frames } = await page.getByRole("log").evaluate(
+      async (log) => {
+        let draws = 0, frames = 0;
+        const observer = new MutationObserver(() => draws++);
+        observer.observe(log, { childList: true });
+        for (; draws < 5; frames++) {
+          await new Promise(requestAnimationFrame);
+          // Several reports arrive during a frame as slow as this.
+          const end = performance.now() + 300;
+          while (performance.now() < end);
+        }
+        observer.disconnect();
+        return { draws, frames };
+      },
+    );
+    await press(page, "Stop");
+    await status(page, "Stopped");
+    assert(draws <= frames, `${draws} draws in ${frames} frames`);
+    const lines = (await output(page)).map(Number);
+    const last = lines.at(-1)!;
+    const kept = Math.min(last, 300);
+    assert.deepEqual(
+      lines,
+      Array.from({ length: kept }, (_, n) => last - kept + n + 1),
+    );
   });
 
   await t.test("a flood of tasks is counted, and can be halted", async () => {

@@ -54,6 +54,8 @@ export interface Report {
   tree: Branch[];
   /** The live tasks for which the tree has no room. */
   hidden: number;
+  /** False if the worker's timer has not fired since the last report, as in a loop that prints and never waits. */
+  yielded: boolean;
   /** Set in the last report. */
   outcome?: Outcome;
 }

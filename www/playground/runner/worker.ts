@@ -32,6 +32,7 @@ let printed = 0;
 let started = 0;
 let reported = 0;
 let credit = MOST_LINES;
+let yielded = true;
 let evaluated = false;
 let halted = false;
 let quiet = false;
@@ -39,12 +40,14 @@ let quiet = false;
 function report(outcome?: Outcome): void {
   tree.refresh();
   const { roots, hidden } = tree;
-  post({ lines: lines.slice(-MOST_LINES), tree: roots, hidden, outcome });
+  lines = lines.slice(-MOST_LINES);
+  post({ lines, tree: roots, hidden, yielded, outcome });
   lines = [];
+  yielded = false;
   reported = performance.now();
 }
 
-/** Reports without a timer, which an endless loop would starve, yet never faster than the page can read. */
+/** Reports without a timer, which an endless loop would starve, and at a bounded rate. */
 function changed(): void {
   if (performance.now() - reported > PERIOD) report();
   else if (credit > 0 && tree.hidden === 0) {
@@ -84,6 +87,7 @@ function fail(error: unknown): void {
 }
 
 function tick(): void {
+  yielded = true;
   credit = Math.min(credit + ALLOWANCE, MOST_LINES);
   // It takes two quiet ticks, as an unhandled rejection is announced late.
   const wasQuiet = quiet;
