@@ -57,10 +57,13 @@ export interface Output {
 
 /** Runs Deno itself, in the project's root. */
 export async function deno(...args: string[]): Promise<Output> {
+  // The child is left out of coverage, which would slow a compiler down.
+  const { DENO_COVERAGE_DIR: _, ...env } = Deno.env.toObject();
   const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
     args,
     cwd: ROOT,
-    env: { NO_COLOR: "1" },
+    clearEnv: true,
+    env: { ...env, NO_COLOR: "1" },
   }).output();
   const decoder = new TextDecoder();
   return { success, text: decoder.decode(stdout) + decoder.decode(stderr) };

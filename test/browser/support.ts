@@ -24,10 +24,11 @@ function findChromium() {
 /**
  * Serves a page and starts Chromium for the tests of one file. Returns a function
  * that runs `body` on a fresh tab, and fails if the page has an uncaught error.
+ * The tabs share a window, which is slow to open, unless they have `settings`.
  */
 export function browse(options) {
   const [scope, destroy] = createScope();
-  let browser, address;
+  let browser, shared, address;
   before(async () => {
     address = await new Promise((resolve, reject) =>
       scope.run(function* () {
@@ -39,14 +40,18 @@ export function browse(options) {
       executablePath: findChromium(),
       args: ["--disable-gpu", "--disable-quic"],
     });
+    shared = await browser.newContext();
+    // The window would close with its last tab.
+    await shared.newPage();
   });
   after(async () => {
     await browser?.close();
     await destroy();
   });
 
-  return async (body, settings = {}) => {
-    const page = await browser.newPage(settings);
+  return async (body, settings) => {
+    const page =
+      await (settings ? browser.newPage(settings) : shared.newPage());
     const uncaught = [];
     page.on("pageerror", (error) => uncaught.push(error));
     page.setDefaultTimeout(20_000);

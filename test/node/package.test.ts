@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import {
+  cpSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -32,6 +33,8 @@ const scratch = mkdtempSync(join(tmpdir(), "espalier-package-"));
 const clone = join(scratch, "clone");
 const app = join(scratch, "app");
 const installed = join(app, "node_modules/@espalier/core");
+/** `app` before any test has added to it. Each install from git builds the package again. */
+const fromGit = join(scratch, "from-git");
 let manifest;
 
 function sh(cwd, command, ...args) {
@@ -46,16 +49,9 @@ function sh(cwd, command, ...args) {
   }
 }
 
+const QUICKLY = ["--no-audit", "--no-fund", "--prefer-offline"];
 const install = (cwd, ...specs) =>
-  sh(
-    cwd,
-    "npm",
-    "install",
-    "--no-audit",
-    "--no-fund",
-    "--prefer-offline",
-    ...specs,
-  );
+  sh(cwd, "npm", "install", ...QUICKLY, ...specs);
 const evaluate = (code) =>
   sh(app, process.execPath, "--input-type=module", "--eval", code);
 const specifier = (entry) => manifest.name + entry.slice(1);
@@ -75,7 +71,8 @@ let packed;
 /** The tarball that `npm publish` would send. */
 function pack() {
   if (!packed) {
-    sh(clone, "npm", "ci", "--no-audit", "--no-fund", "--prefer-offline");
+    // Without scripts, since packing builds the package anyway.
+    sh(clone, "npm", "ci", "--ignore-scripts", ...QUICKLY);
     sh(clone, "npm", "pack", "--pack-destination", scratch);
     packed = join(
       scratch,
@@ -91,6 +88,7 @@ before(() => {
   mkdirSync(app);
   writeFileSync(join(app, "package.json"), '{ "type": "module" }');
   install(app, `git+${pathToFileURL(clone)}`);
+  cpSync(app, fromGit, { recursive: true });
   manifest = readJson(installed, "package.json");
 });
 
@@ -174,10 +172,8 @@ for (const source of ["git URL", "tarball"]) {
     const project = mkdtempSync(join(scratch, "project-"));
     const write = (name, text) => writeFileSync(join(project, name), text);
     write("package.json", '{ "type": "module" }');
-    install(
-      project,
-      source === "tarball" ? pack() : `git+${pathToFileURL(clone)}`,
-    );
+    if (source === "tarball") install(project, pack());
+    else cpSync(fromGit, project, { recursive: true });
 
     const module = `import * as espalier from "@espalier/core";${PROGRAM}`;
     write("esm.js", module);

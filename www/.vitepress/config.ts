@@ -37,6 +37,13 @@ const unshakenServer: Plugin = {
     build?.ssr ? { build: { rollupOptions: { treeshake: false } } } : undefined,
 };
 
+/** A page has no unused code, and looking for some in its many calls is slow. */
+const unshakenPages: Plugin = {
+  name: "unshaken-pages",
+  transform: (_, id) =>
+    id.endsWith(".md") ? { moduleSideEffects: "no-treeshake" } : undefined,
+};
+
 export default defineConfig({
   title: "Espalier",
   description:
@@ -82,7 +89,7 @@ export default defineConfig({
     footer: { message: "Released under the MIT License." },
   },
   vite: {
-    plugins: [watchManual, unshakenServer],
+    plugins: [watchManual, unshakenServer, unshakenPages],
     resolve: {
       alias: entries.map(({ specifier, file }) => ({
         find: new RegExp(`^${specifier}$`),

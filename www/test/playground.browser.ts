@@ -7,10 +7,14 @@ import { press, status, visit } from "./site.ts";
 const IMPORTS =
   `import { createScope, ensure, exit, main, run, sleep, spawn, suspend, timeout } from "@espalier/core";\n`;
 
-async function openPreset(t: TestContext, title: string): Promise<Page> {
-  const page = await visit(t, "/playground.html");
+async function choose(page: Page, title: string): Promise<void> {
   await press(page, title);
   await page.getByText("No type errors").waitFor();
+}
+
+async function openPreset(t: TestContext, title: string): Promise<Page> {
+  const page = await visit(t, "/playground.html");
+  await choose(page, title);
   return page;
 }
 
@@ -35,90 +39,94 @@ async function endings(page: Page): Promise<string[]> {
   return rows.sort();
 }
 
-test("Halt closes the tasks of a loop newest first, one at a time", async (t) => {
-  const page = await openPreset(t, "Halt a loop");
-  await press(page, "Run");
-  await task(page, "poller", "waiting");
-  await press(page, "Halt");
-  await status(page, "Halted");
-  assert.deepEqual((await output(page)).slice(-4), [
-    "halt()",
-    "position saved",
-    "heartbeat stopped",
-    "disconnected",
-  ]);
-  assert.deepEqual(await endings(page), [
-    "1 poller halted",
-    "2 heartbeat halted",
-    "3 connection halted",
-    "4 app halted",
-  ]);
-});
+test("the presets", async (t) => {
+  const page = await visit(t, "/playground.html");
 
-test("the race ends after its losers have closed", async (t) => {
-  const page = await openPreset(t, "Race");
-  await press(page, "Run");
-  await status(page, "Completed");
-  assert.equal((await output(page)).at(-1), "Lima won");
-  assert.deepEqual(await endings(page), [
-    "1 lima completed",
-    "2 pune halted",
-    "3 oslo halted",
-    "4 app completed",
-  ]);
-});
+  await t.test("Halt closes the tasks of a loop newest first, one at a time", async () => {
+    await choose(page, "Halt a loop");
+    await press(page, "Run");
+    await task(page, "poller", "waiting");
+    await press(page, "Halt");
+    await status(page, "Halted");
+    assert.deepEqual((await output(page)).slice(-4), [
+      "halt()",
+      "position saved",
+      "heartbeat stopped",
+      "disconnected",
+    ]);
+    assert.deepEqual(await endings(page), [
+      "1 poller halted",
+      "2 heartbeat halted",
+      "3 connection halted",
+      "4 app halted",
+    ]);
+  });
 
-test("the error boundary shows a failed task, and the program goes on", async (t) => {
-  const page = await openPreset(t, "Error boundary");
-  await press(page, "Run");
-  await status(page, "Completed");
-  await task(page, "Error: not an image", "failed");
-  assert.deepEqual(await output(page), [
-    "upload rolled back",
-    "caught Error: not an image",
-    "the app carried on",
-  ]);
-});
+  await t.test("the race ends after its losers have closed", async () => {
+    await choose(page, "Race");
+    await press(page, "Run");
+    await status(page, "Completed");
+    assert.equal((await output(page)).at(-1), "Lima won");
+    assert.deepEqual(await endings(page), [
+      "1 lima completed",
+      "2 pune halted",
+      "3 oslo halted",
+      "4 app completed",
+    ]);
+  });
 
-test("retry closes each attempt before the next", async (t) => {
-  const page = await openPreset(t, "Retry with a timeout");
-  await press(page, "Run");
-  await status(page, "Completed");
-  assert.deepEqual(await output(page), [
-    ...[1, 2, 3].flatMap((n) => [`attempt ${n}`, `socket ${n} closed`]),
-    "200 OK",
-  ]);
-});
+  await t.test("the error boundary shows a failed task, and the program goes on", async () => {
+    await choose(page, "Error boundary");
+    await press(page, "Run");
+    await status(page, "Completed");
+    await task(page, "Error: not an image", "failed");
+    assert.deepEqual(await output(page), [
+      "upload rolled back",
+      "caught Error: not an image",
+      "the app carried on",
+    ]);
+  });
 
-test("a pipeline has its types, and runs", async (t) => {
-  const page = await openPreset(t, "Pipeline");
-  await press(page, "Run");
-  await status(page, "Completed");
-  assert.deepEqual(
-    await output(page),
-    [1, 3, 5].map((n) => `uploaded ${n}.jpg and ${n + 1}.jpg`),
-  );
-});
+  await t.test("retry closes each attempt before the next", async () => {
+    await choose(page, "Retry with a timeout");
+    await press(page, "Run");
+    await status(page, "Completed");
+    assert.deepEqual(await output(page), [
+      ...[1, 2, 3].flatMap((n) => [`attempt ${n}`, `socket ${n} closed`]),
+      "200 OK",
+    ]);
+  });
 
-test("wiring runs, and deleting a binding shows what is missing", async (t) => {
-  const page = await openPreset(t, "Wiring");
-  await press(page, "Run");
-  await status(page, "Completed");
-  assert.deepEqual((await output(page)).slice(1), [
-    "Hello, Ada",
-    "database closed",
-  ]);
+  await t.test("a pipeline has its types, and runs", async () => {
+    await choose(page, "Pipeline");
+    await press(page, "Run");
+    await status(page, "Completed");
+    assert.deepEqual(
+      await output(page),
+      [1, 3, 5].map((n) => `uploaded ${n}.jpg and ${n + 1}.jpg`),
+    );
+  });
 
-  await page.locator(".cm-line", { hasText: "Db.from(database)" }).click();
-  await page.keyboard.press("ControlOrMeta+Shift+k");
-  const problem = page.locator(".problems strong");
-  assert.match(await problem.innerText(), /^Line \d+: Missing context: db$/);
-  await page.locator(".cm-lintRange-error").first().waitFor();
+  await t.test("wiring runs, and deleting a binding shows what is missing", async () => {
+    await choose(page, "Wiring");
+    await press(page, "Run");
+    await status(page, "Completed");
+    assert.deepEqual((await output(page)).slice(1), [
+      "Hello, Ada",
+      "database closed",
+    ]);
 
-  await page.reload();
-  await problem.waitFor();
-  await press(page, "Reset");
-  await page.getByText("No type errors").waitFor();
+    await page.locator(".cm-line", { hasText: "Db.from(database)" }).click();
+    await page.keyboard.press("ControlOrMeta+Shift+k");
+    const problem = page.locator(".problems strong");
+    assert.match(await problem.innerText(), /^Line \d+: Missing context: db$/);
+    await page.locator(".cm-lintRange-error").first().waitFor();
+
+    await page.reload();
+    await problem.waitFor();
+    await press(page, "Reset");
+    await page.getByText("No type errors").waitFor();
+  });
 });
 
 test("the editor shows types on hover, and completes names", async (t) => {
