@@ -147,6 +147,7 @@ test("programs that a user writes", async (t) => {
       page,
       `for (let n = 1; n <= 100; n++) console.log(n); while (true) {}`,
     );
+    await printed(page, "100");
     await status(page, "Not yielding");
     assert.equal((await output(page)).at(-1), "100");
     await press(page, "Halt");
